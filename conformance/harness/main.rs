@@ -1,0 +1,9 @@
+//! Checks the crate against the golden vectors, and, with `--ignored`, against real interpreters.
+
+#[cfg(feature = "ocaml")]
+mod ocaml;
+mod python;
+#[cfg(feature = "ruby")]
+mod ruby;
+#[path = "../../tests/support/mod.rs"]
+mod support;

@@ -1,0 +1,46 @@
+//! A file as the format-neutral code sees it: a row of parts.
+
+use super::{Form, Spelling, View};
+use crate::Result;
+use crate::wire::Row;
+use alloc::{boxed::Box, vec::Vec};
+
+/// One parsed value of a file.
+pub(crate) trait Contents {
+    fn root(&self) -> u32;
+
+    /// The view. Making it may take a pass over the document.
+    fn view(&self) -> Box<dyn View + '_>;
+
+    /// How the document as a whole is written: its version, its kind of header.
+    fn spelling(&self) -> Vec<Spelling> {
+        Vec::new()
+    }
+
+    /// Fails where the value's own language would refuse it. An offset counts from the part's start.
+    fn validate(&self) -> Result<()>;
+
+    fn to_bytes(&self) -> Result<Vec<u8>>;
+}
+
+/// A stretch of a file. In order, the parts' `bytes` are the whole file.
+pub(crate) enum Part<'a> {
+    /// `rewritten` is the header made again from its fields.
+    Header { fields: Vec<(&'static str, Form<'static>)>, bytes: &'a [u8], rewritten: Vec<u8> },
+    /// `name` is the root of its paths. Values of one name in a row are numbered.
+    Value { name: &'static str, contents: Box<dyn Contents + 'a>, bytes: &'a [u8] },
+    /// Bytes that are kept as they are.
+    Raw { name: &'static str, bytes: &'a [u8] },
+}
+
+/// Parts are read one at a time, so that a file of a million small values needs the memory of one.
+/// The iterator ends after its first error, whose offset counts from the file's start.
+pub(crate) type Parts<'a> = Box<dyn Iterator<Item = Result<Part<'a>>> + 'a>;
+
+/// A format with its options set.
+pub(crate) trait Codec {
+    fn parts<'a>(&self, bytes: &'a [u8]) -> Parts<'a>;
+
+    /// Gives a row for every byte up to the first fault.
+    fn explain(&self, bytes: &[u8], row: &mut dyn FnMut(Row<'_>)) -> Result<()>;
+}

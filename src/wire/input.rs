@@ -1,0 +1,145 @@
+//! Where a reader gets its bytes. No method here can panic.
+
+use super::{Error, ErrorKind, Limits, Result};
+use alloc::format;
+
+/// A source of bytes that keeps what it has given, so that a document can point into it by offset.
+pub(crate) trait Input {
+    /// How many bytes have been taken.
+    fn position(&self) -> usize;
+
+    /// The bytes at hand, from offset 0: all that was taken, and for a slice what follows too.
+    fn bytes(&self) -> &[u8];
+
+    fn take(&mut self, count: usize) -> Result<&[u8]>;
+
+    #[inline(always)]
+    fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
+        Ok(self.take(N)?.first_chunk().copied().unwrap_or([0; N]))
+    }
+
+    #[inline(always)]
+    fn byte(&mut self) -> Result<u8> {
+        self.array().map(|[byte]| byte)
+    }
+
+    /// The bytes taken since `start`.
+    fn since(&self, start: usize) -> &[u8] {
+        self.bytes().get(start..self.position()).unwrap_or_default()
+    }
+}
+
+#[cold]
+fn truncated(position: usize, wanted: usize, present: usize) -> Error {
+    let message = match (wanted, present) {
+        (1, _) => "the data ends too soon".into(),
+        _ => format!("the data ends too soon: {wanted} bytes are needed here, and only {present} are left"),
+    };
+    Error::new(ErrorKind::Truncated, message).at(position)
+}
+
+/// Reads a slice.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cursor<'a> {
+    bytes: &'a [u8],
+    position: usize,
+    /// Whether `bytes` stops at the input limit rather than at the input's end.
+    clipped: bool,
+}
+
+impl<'a> Cursor<'a> {
+    /// A cursor for one value of several, which fails once that value passes the input limit.
+    #[inline]
+    pub(crate) fn new(bytes: &'a [u8], limits: &Limits) -> Self {
+        Self { bytes: bytes.get(..limits.input).unwrap_or(bytes), position: 0, clipped: bytes.len() > limits.input }
+    }
+
+    /// A cursor for an input that is kept whole, which fails at once if that is over the input limit.
+    #[inline]
+    pub(crate) fn whole(bytes: &'a [u8], limits: &Limits) -> Result<Self> {
+        if bytes.len() > limits.input {
+            return Err(Limits::too_large(limits.input).at(limits.input));
+        }
+        Ok(Self::new(bytes, limits))
+    }
+
+    // By value, so that the cursor's address does not escape and its fields can stay in registers.
+    #[cold]
+    fn ended(self, wanted: usize) -> Error {
+        if self.clipped {
+            return Limits::too_large(self.bytes.len()).at(self.position);
+        }
+        truncated(self.position, wanted, self.bytes.len().saturating_sub(self.position))
+    }
+}
+
+impl Input for Cursor<'_> {
+    #[inline(always)]
+    fn position(&self) -> usize {
+        self.position
+    }
+
+    #[inline(always)]
+    fn bytes(&self) -> &[u8] {
+        self.bytes
+    }
+
+    #[inline(always)]
+    fn take(&mut self, count: usize) -> Result<&[u8]> {
+        let end = self.position.wrapping_add(count);
+        let Some(taken) = self.bytes.get(self.position..end) else { return Err(self.ended(count)) };
+        self.position = end;
+        Ok(taken)
+    }
+
+    #[inline(always)]
+    fn byte(&mut self) -> Result<u8> {
+        let Some(&byte) = self.bytes.get(self.position) else { return Err(self.ended(1)) };
+        self.position += 1;
+        Ok(byte)
+    }
+}
+
+/// Reads an `io::Read`, and never asks it for a byte before that byte is needed.
+#[cfg(feature = "std")]
+pub(crate) struct ReadCursor<'r> {
+    source: &'r mut dyn std::io::Read,
+    taken: alloc::vec::Vec<u8>,
+    limit: usize,
+}
+
+#[cfg(feature = "std")]
+impl<'r> ReadCursor<'r> {
+    pub(crate) fn new(source: &'r mut dyn std::io::Read, limits: &Limits) -> Self {
+        Self { source, taken: alloc::vec::Vec::new(), limit: limits.input }
+    }
+
+    pub(crate) fn into_bytes(self) -> alloc::vec::Vec<u8> {
+        self.taken
+    }
+}
+
+#[cfg(feature = "std")]
+impl Input for ReadCursor<'_> {
+    fn position(&self) -> usize {
+        self.taken.len()
+    }
+
+    fn bytes(&self) -> &[u8] {
+        &self.taken
+    }
+
+    fn take(&mut self, count: usize) -> Result<&[u8]> {
+        use std::io::Read;
+        let start = self.taken.len();
+        if count > self.limit.saturating_sub(start) {
+            return Err(Limits::too_large(self.limit).at(start));
+        }
+        // The buffer grows as bytes arrive, whatever length was claimed.
+        let arrived = self.source.take(count as u64).read_to_end(&mut self.taken);
+        match arrived.map_err(|error| Error::from(error).at(start))? {
+            arrived if arrived < count => Err(truncated(start, count, arrived)),
+            _ => Ok(self.since(start)),
+        }
+    }
+}

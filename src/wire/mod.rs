@@ -1,0 +1,21 @@
+//! What every format is made of. Nothing here knows a format.
+
+mod arena;
+mod error;
+mod input;
+mod limits;
+pub(crate) mod output;
+pub(crate) mod path;
+mod stream;
+pub(crate) mod text;
+mod trace;
+
+pub use arena::Id;
+pub(crate) use arena::{Arena, Node};
+pub use error::{Error, ErrorKind, Result};
+#[cfg(feature = "std")]
+pub(crate) use input::ReadCursor;
+pub(crate) use input::{Cursor, Input};
+pub use limits::Limits;
+pub(crate) use stream::streams;
+pub(crate) use trace::{Row, Silent, Trace};
