@@ -1,6 +1,10 @@
 //! A shallow piece of JSON, with holes for other values.
 
-use alloc::{borrow::Cow, string::String, vec::Vec};
+use alloc::{borrow::Cow, format, string::String, string::ToString, vec, vec::Vec};
+use num_bigint::BigInt;
+
+/// The bits of the NaN that is written as plain `"nan"`.
+pub(super) const QUIET_NAN: u64 = 0x7ff8 << 48;
 
 /// How a format describes one value or a header. It nests a few levels at most: a child is a hole.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,4 +21,55 @@ pub(crate) enum Form<'d> {
     Object(Vec<(Cow<'d, str>, Form<'d>)>),
     /// Another value of the document. One that fills several holes is labelled once and referred to after.
     Child(u32),
+    /// An array of holes.
+    Children(Cow<'d, [u32]>),
+    /// An array of `[key, value]` holes, from keys and values in turn.
+    Pairs(Cow<'d, [u32]>),
+}
+
+impl<'d> Form<'d> {
+    /// An object whose first key names the kind.
+    pub(crate) fn tagged(kind: &'static str, content: Self) -> Self {
+        Form::Object(vec![(kind.into(), content)])
+    }
+
+    /// Adds a key to an object.
+    pub(crate) fn with(mut self, key: &'static str, form: Self) -> Self {
+        if let Form::Object(entries) = &mut self {
+            entries.push((key.into(), form));
+        }
+        self
+    }
+
+    pub(crate) fn with_if(self, condition: bool, key: &'static str, form: Self) -> Self {
+        if condition { self.with(key, form) } else { self }
+    }
+
+    /// A number, or a string where a tool that holds numbers as doubles would round it.
+    pub(crate) fn int(value: i64) -> Self {
+        if value.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS {
+            Form::Int(value)
+        } else {
+            Form::Text(value.to_string().into())
+        }
+    }
+
+    /// As [`Form::int`]. A long one is in hex, which takes linear time.
+    pub(crate) fn big_int(value: &BigInt) -> Self {
+        match i64::try_from(value) {
+            Ok(small) => Self::int(small),
+            Err(_) if value.bits() <= 1024 => Form::Text(value.to_string().into()),
+            Err(_) => Form::Text(format!("{value:#x}").into()),
+        }
+    }
+
+    /// A number, or a string for what JSON has no number for and for `-0.0`, whose sign many tools drop.
+    pub(crate) fn float(value: f64) -> Self {
+        match value.to_bits() {
+            QUIET_NAN => Form::Text("nan".into()),
+            bits if value.is_nan() => Form::Text(format!("nan:{bits:#018x}").into()),
+            bits if value.is_infinite() || bits == (-0.0f64).to_bits() => Form::Text(format!("{value:?}").into()),
+            _ => Form::Number(format!("{value:?}")),
+        }
+    }
 }

@@ -1,11 +1,28 @@
 //! The tree view, `explain`, `diff`, JSON and serde. Nothing here knows a format.
 
 mod build;
+mod children;
+mod digest;
+mod equal;
+mod expansion;
 mod form;
+#[cfg(feature = "json")]
+mod json;
+mod paint;
 mod part;
+#[cfg(feature = "serde")]
+mod serde;
+mod table;
+mod tree;
 mod view;
 
+#[cfg(feature = "serde")]
+pub(crate) use self::serde::{deserialize, serialize};
 pub(crate) use build::Build;
+pub(crate) use equal::equal;
 pub(crate) use form::Form;
+#[cfg(feature = "json")]
+pub(crate) use json::{Describe, ExactPart, Json, Object, Restorer, Shape};
 pub(crate) use part::{Codec, Contents, Part, Parts};
+pub(crate) use tree::debug;
 pub(crate) use view::{Data, Member, Name, Notation, Spelling, View};

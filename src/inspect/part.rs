@@ -1,9 +1,9 @@
 //! A file as the format-neutral code sees it: a row of parts.
 
-use super::{Form, Spelling, View};
+use super::{Build, Form, Spelling, View};
 use crate::Result;
 use crate::wire::Row;
-use alloc::{boxed::Box, vec::Vec};
+use alloc::{boxed::Box, string::String, vec::Vec};
 
 /// One parsed value of a file.
 pub(crate) trait Contents {
@@ -21,6 +21,11 @@ pub(crate) trait Contents {
     fn validate(&self) -> Result<()>;
 
     fn to_bytes(&self) -> Result<Vec<u8>>;
+
+    #[cfg(feature = "json")]
+    fn exact(&self) -> Box<dyn super::Describe + '_> {
+        unimplemented!()
+    }
 }
 
 /// A stretch of a file. In order, the parts' `bytes` are the whole file.
@@ -43,4 +48,20 @@ pub(crate) trait Codec {
 
     /// Gives a row for every byte up to the first fault.
     fn explain(&self, bytes: &[u8], row: &mut dyn FnMut(Row<'_>)) -> Result<()>;
+
+    /// The release or format version that the file is read as.
+    fn release(&self, _bytes: &[u8]) -> Option<String> {
+        None
+    }
+
+    /// What makes a document from plain JSON, if the format has a nearest value for each of JSON's.
+    fn builder(&self) -> Option<Box<dyn Build>> {
+        None
+    }
+
+    /// The file that the exact form describes.
+    #[cfg(feature = "json")]
+    fn restore(&self, _parts: Vec<super::ExactPart<'_>>) -> Result<Vec<u8>> {
+        unimplemented!()
+    }
 }

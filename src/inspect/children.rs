@@ -1,0 +1,148 @@
+//! What a value holds, in order, and how each place in it is named.
+
+use super::{Data, Member, Name, View};
+use crate::wire::text::{BRIEF, escaped};
+use alloc::{borrow::Cow, format, string::String, vec, vec::Vec};
+
+impl Data<'_> {
+    /// The items, or the keys and values in turn.
+    pub(super) fn items(&self) -> Cow<'_, [u32]> {
+        match self {
+            Data::Sequence(items) | Data::Set(items) | Data::Map(items) => Cow::Borrowed(items),
+            Data::Cell { head, tail } => [*head].into_iter().chain(*tail).collect(),
+            _ => Cow::Borrowed(&[]),
+        }
+    }
+
+    /// About how many bytes the value holds, without its children.
+    pub(super) fn weight(&self) -> usize {
+        match self {
+            Data::Text(bytes) | Data::Bytes(bytes) => bytes.len(),
+            Data::BigInt(value) => value.bits() as usize / 3,
+            Data::Floats(floats) => size_of_val(floats.as_slice()),
+            _ => 0,
+        }
+    }
+
+    /// Whether the two are the same but for their children.
+    pub(super) fn is_like(&self, other: &Data<'_>) -> bool {
+        let same = |a: &f64, b: &f64| a.to_bits() == b.to_bits();
+        match (self, other) {
+            (Data::Bool(a), Data::Bool(b)) => a == b,
+            (Data::Int(a), Data::Int(b)) => a == b,
+            (Data::BigInt(a), Data::BigInt(b)) => a == b,
+            (Data::Float(a), Data::Float(b)) => same(a, b),
+            (Data::Complex(a, i), Data::Complex(b, j)) => same(a, b) && same(i, j),
+            (Data::Text(a), Data::Text(b)) | (Data::Bytes(a), Data::Bytes(b)) => a == b,
+            (Data::Constant(a), Data::Constant(b)) => a == b,
+            (Data::Floats(a), Data::Floats(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b)),
+            _ => core::mem::discriminant(self) == core::mem::discriminant(other),
+        }
+    }
+}
+
+/// Every value that this one holds, the names of its class and its members included.
+pub(super) fn held(view: &dyn View, index: u32) -> Vec<u32> {
+    let mut held = view.data(index).items().into_owned();
+    held.extend(view.class(index));
+    for Member { name, value } in view.members(index) {
+        if let Name::Value(name) = name {
+            held.push(name);
+        }
+        held.push(value);
+    }
+    held
+}
+
+pub(super) fn name_bytes<V: View + ?Sized>(view: &V, name: Name) -> Cow<'_, [u8]> {
+    match name {
+        Name::Fixed(name) => name.as_bytes().into(),
+        Name::Value(index) => match view.data(index) {
+            Data::Text(bytes) | Data::Bytes(bytes) => bytes,
+            _ => Cow::Borrowed(&[]),
+        },
+    }
+}
+
+/// A value in a few characters, without its children.
+pub(super) fn brief(view: &dyn View, index: u32) -> String {
+    let notation = view.notation(index, BRIEF);
+    let gap = if Children::of(view, index).is_empty() { "" } else { "…" };
+    format!("{}{gap}{}", notation.open, notation.close)
+}
+
+/// One step of a path.
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    Index(usize),
+    /// The value under this key.
+    Key(u32),
+    Member(Name),
+}
+
+impl Step {
+    pub(super) fn text(self, view: &dyn View) -> String {
+        match self {
+            Step::Index(position) => format!("[{position}]"),
+            Step::Key(key) => format!("[{}]", brief(view, key)),
+            Step::Member(name) => format!(".{}", escaped(&name_bytes(view, name), BRIEF)),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Child {
+    Item(u32),
+    Float(f64),
+    Key(u32),
+    /// What belongs to the key before it.
+    Value(u32),
+    Member(Member),
+    /// The cell at which the walk along a list was told to stop.
+    Rest(u32),
+}
+
+/// A cursor over a value's data and then its members. It gives a linked list as a flat one.
+pub(super) struct Children<'d> {
+    pub(super) data: Data<'d>,
+    members: vec::IntoIter<Member>,
+    /// How many children were given.
+    pub(super) taken: usize,
+}
+
+impl<'d> Children<'d> {
+    pub(super) fn of(view: &'d dyn View, index: u32) -> Self {
+        Self { data: view.data(index), members: view.members(index).into_iter(), taken: 0 }
+    }
+
+    /// Whether the value has no children. To be asked before the first `next`.
+    pub(super) fn is_empty(&self) -> bool {
+        let no_floats = !matches!(&self.data, Data::Floats(floats) if !floats.is_empty());
+        no_floats && self.members.len() == 0 && self.data.items().is_empty()
+    }
+
+    /// The next child. A list is followed up to the first cell for which `stops` holds.
+    pub(super) fn next(&mut self, view: &'d dyn View, stops: impl Fn(u32) -> bool) -> Option<Child> {
+        let at = self.taken;
+        let child = match self.data {
+            Data::Sequence(ref items) | Data::Set(ref items) => items.get(at).copied().map(Child::Item),
+            Data::Map(ref items) => items.get(at).copied().map([Child::Key, Child::Value][at % 2]),
+            Data::Floats(ref floats) => floats.get(at).copied().map(Child::Float),
+            Data::Cell { head, .. } if at == 0 => Some(Child::Item(head)),
+            Data::Cell { head, tail: Some(tail) } => match view.data(tail) {
+                cell @ Data::Cell { head, .. } if !stops(tail) => {
+                    self.data = cell;
+                    Some(Child::Item(head))
+                }
+                _ => {
+                    self.data = Data::Cell { head, tail: None };
+                    Some(Child::Rest(tail))
+                }
+            },
+            _ => None,
+        };
+        let child = child.or_else(|| self.members.next().map(Child::Member))?;
+        self.taken += 1;
+        Some(child)
+    }
+}

@@ -1,0 +1,74 @@
+//! A hash of a value that ignores spelling, by which the members of sets and mappings are matched.
+
+use super::children::held;
+use super::table::{Fold, Table};
+use super::{Data, Name, View};
+use core::hash::{Hash, Hasher};
+use siphasher::sip::SipHasher13;
+
+/// Set in the digest of a value from which no cycle can be reached.
+const FINITE: u64 = 1;
+
+pub(super) fn hash(value: impl Hash) -> u64 {
+    let mut hasher = SipHasher13::new();
+    value.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// The digests of one document, computed on demand. Equal values have equal digests. A digest leaves out the
+/// children that lead to a cycle, so that it does not depend on where the cycle was entered.
+pub(super) struct Digests<'v> {
+    pub(super) view: &'v dyn View,
+    fold: Fold<u64>,
+}
+
+impl<'v> Digests<'v> {
+    pub(super) fn new(view: &'v dyn View) -> Self {
+        Self { view, fold: Fold::default() }
+    }
+
+    pub(super) fn of(&mut self, index: u32) -> u64 {
+        let view = self.view;
+        self.fold.run(index, |index| held(view, index), |index, known| combine(view, index, known))
+    }
+
+    pub(super) fn of_name(&mut self, name: Name) -> u64 {
+        match name {
+            Name::Fixed(name) => hash(name),
+            Name::Value(index) => self.of(index),
+        }
+    }
+}
+
+fn combine(view: &dyn View, index: u32, known: &Table<u64>) -> u64 {
+    let mut finite = FINITE;
+    let mut child = |index: u32| {
+        let digest = known.get(index);
+        finite &= digest;
+        if digest & FINITE == 0 { 0 } else { digest }
+    };
+    let ordered = |so_far: u64, next: u64| hash((so_far, next));
+    let data = match view.data(index) {
+        Data::Null | Data::Record => 0,
+        Data::Bool(value) => value.into(),
+        Data::Int(value) => value as u64,
+        Data::BigInt(value) => hash(value),
+        Data::Float(value) => value.to_bits(),
+        Data::Complex(real, imaginary) => ordered(real.to_bits(), imaginary.to_bits()),
+        Data::Text(bytes) | Data::Bytes(bytes) => hash(bytes),
+        Data::Constant(name) => hash(name),
+        Data::Floats(floats) => floats.into_iter().map(f64::to_bits).fold(0, ordered),
+        Data::Set(members) => members.iter().map(|&member| hash(child(member))).fold(0, u64::wrapping_add),
+        Data::Map(entries) => {
+            entries.chunks_exact(2).map(|entry| ordered(child(entry[0]), child(entry[1]))).fold(0, u64::wrapping_add)
+        }
+        data @ (Data::Sequence(_) | Data::Cell { .. }) => data.items().iter().map(|&item| child(item)).fold(0, ordered),
+    };
+    let class = view.class(index).map(&mut child);
+    let members = view.members(index).into_iter().map(|member| match member.name {
+        Name::Fixed(name) => hash((name, child(member.value))),
+        Name::Value(name) => ordered(child(name), child(member.value)),
+    });
+    let members = members.fold(0, u64::wrapping_add);
+    hash((view.kind(index), view.variant(index), class, data, members)) & !FINITE | finite
+}

@@ -1,0 +1,79 @@
+//! Equality by value.
+
+use super::digest::Digests;
+use super::table::Classes;
+use super::{Data, Name, View};
+use alloc::{vec, vec::Vec};
+
+/// Whether two values are the same, whatever their spelling and sharing. Floats are compared by their bits. The order
+/// of a set, of a mapping's entries and of named members does not count.
+///
+/// Each pair is assumed equal while its children are compared (Hopcroft and Karp), so cycles end and shared values
+/// are compared once.
+pub(crate) fn equal(left: &dyn View, left_root: u32, right: &dyn View, right_root: u32) -> bool {
+    let mut comparison =
+        Comparison { left: Digests::new(left), right: Digests::new(right), pending: vec![(left_root, right_root)] };
+    let mut classes = Classes::default();
+    while let Some((a, b)) = comparison.pending.pop() {
+        if classes.join(a, b) && !(comparison.data(a, b) && comparison.names_and_members(a, b)) {
+            return false;
+        }
+    }
+    true
+}
+
+struct Comparison<'v> {
+    left: Digests<'v>,
+    right: Digests<'v>,
+    pending: Vec<(u32, u32)>,
+}
+
+impl Comparison<'_> {
+    fn data(&mut self, a: u32, b: u32) -> bool {
+        let (left, right) = (self.left.view, self.right.view);
+        let (data, other) = (left.data(a), right.data(b));
+        let (items, others) = (data.items(), other.items());
+        let alike = left.kind(a) == right.kind(b) && left.variant(a) == right.variant(b) && data.is_like(&other);
+        if !alike || items.len() != others.len() {
+            return false;
+        }
+        let width = match data {
+            Data::Set(_) if items.len() > 1 => 1,
+            Data::Map(_) if items.len() > 2 => 2,
+            _ => {
+                self.pending.extend(items.iter().copied().zip(others.iter().copied()));
+                return true;
+            }
+        };
+        let sorted = |digests: &mut Digests<'_>, items: &[u32]| {
+            let mut entries: Vec<_> = items.chunks_exact(width).collect();
+            entries.sort_by_cached_key(|entry| digests.of(entry[0]));
+            entries.concat()
+        };
+        self.pending.extend(sorted(&mut self.left, &items).into_iter().zip(sorted(&mut self.right, &others)));
+        true
+    }
+
+    fn names_and_members(&mut self, a: u32, b: u32) -> bool {
+        match (self.left.view.class(a), self.right.view.class(b)) {
+            (Some(class), Some(other)) => self.pending.push((class, other)),
+            (None, None) => {}
+            _ => return false,
+        }
+        let (mut members, mut others) = (self.left.view.members(a), self.right.view.members(b));
+        members.sort_by_cached_key(|member| self.left.of_name(member.name));
+        others.sort_by_cached_key(|member| self.right.of_name(member.name));
+        members.len() == others.len()
+            && members.iter().zip(&others).all(|(member, other)| {
+                self.pending.push((member.value, other.value));
+                match (member.name, other.name) {
+                    (Name::Fixed(name), Name::Fixed(other)) => name == other,
+                    (Name::Value(name), Name::Value(other)) => {
+                        self.pending.push((name, other));
+                        true
+                    }
+                    _ => false,
+                }
+            })
+    }
+}
