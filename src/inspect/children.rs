@@ -1,8 +1,7 @@
-//! What a value holds, in order, and how each place in it is named.
+//! What a value holds, in order.
 
 use super::{Data, Member, Name, View};
-use crate::wire::text::{BRIEF, escaped};
-use alloc::{borrow::Cow, format, string::String, vec, vec::Vec};
+use alloc::{borrow::Cow, vec, vec::Vec};
 
 impl Data<'_> {
     /// The items, or the keys and values in turn.
@@ -20,6 +19,7 @@ impl Data<'_> {
             Data::Text(bytes) | Data::Bytes(bytes) => bytes.len(),
             Data::BigInt(value) => value.bits() as usize / 3,
             Data::Floats(floats) => size_of_val(floats.as_slice()),
+            Data::Ints(ints) => size_of_val(ints.as_slice()),
             _ => 0,
         }
     }
@@ -34,6 +34,7 @@ impl Data<'_> {
             (Data::Float(a), Data::Float(b)) => same(a, b),
             (Data::Complex(a, i), Data::Complex(b, j)) => same(a, b) && same(i, j),
             (Data::Text(a), Data::Text(b)) | (Data::Bytes(a), Data::Bytes(b)) => a == b,
+            (Data::Ints(a), Data::Ints(b)) => a == b,
             (Data::Constant(a), Data::Constant(b)) => a == b,
             (Data::Floats(a), Data::Floats(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b)),
             _ => core::mem::discriminant(self) == core::mem::discriminant(other),
@@ -64,36 +65,11 @@ pub(super) fn name_bytes<V: View + ?Sized>(view: &V, name: Name) -> Cow<'_, [u8]
     }
 }
 
-/// A value in a few characters, without its children.
-pub(super) fn brief(view: &dyn View, index: u32) -> String {
-    let notation = view.notation(index, BRIEF);
-    let gap = if Children::of(view, index).is_empty() { "" } else { "…" };
-    format!("{}{gap}{}", notation.open, notation.close)
-}
-
-/// One step of a path.
-#[derive(Clone, Copy)]
-pub(super) enum Step {
-    Index(usize),
-    /// The value under this key.
-    Key(u32),
-    Member(Name),
-}
-
-impl Step {
-    pub(super) fn text(self, view: &dyn View) -> String {
-        match self {
-            Step::Index(position) => format!("[{position}]"),
-            Step::Key(key) => format!("[{}]", brief(view, key)),
-            Step::Member(name) => format!(".{}", escaped(&name_bytes(view, name), BRIEF)),
-        }
-    }
-}
-
 #[derive(Clone, Copy)]
 pub(super) enum Child {
     Item(u32),
     Float(f64),
+    Int(i64),
     Key(u32),
     /// What belongs to the key before it.
     Value(u32),
@@ -117,17 +93,18 @@ impl<'d> Children<'d> {
 
     /// Whether the value has no children. To be asked before the first `next`.
     pub(super) fn is_empty(&self) -> bool {
-        let no_floats = !matches!(&self.data, Data::Floats(floats) if !floats.is_empty());
-        no_floats && self.members.len() == 0 && self.data.items().is_empty()
+        let has_numbers = matches!(self.data, Data::Floats(_) | Data::Ints(_)) && self.data.weight() > 0;
+        !has_numbers && self.members.len() == 0 && self.data.items().is_empty()
     }
 
     /// The next child. A list is followed up to the first cell for which `stops` holds.
-    pub(super) fn next(&mut self, view: &'d dyn View, stops: impl Fn(u32) -> bool) -> Option<Child> {
+    pub(super) fn next(&mut self, view: &'d dyn View, mut stops: impl FnMut(u32) -> bool) -> Option<Child> {
         let at = self.taken;
         let child = match self.data {
             Data::Sequence(ref items) | Data::Set(ref items) => items.get(at).copied().map(Child::Item),
             Data::Map(ref items) => items.get(at).copied().map([Child::Key, Child::Value][at % 2]),
             Data::Floats(ref floats) => floats.get(at).copied().map(Child::Float),
+            Data::Ints(ref ints) => ints.get(at).copied().map(Child::Int),
             Data::Cell { head, .. } if at == 0 => Some(Child::Item(head)),
             Data::Cell { head, tail: Some(tail) } => match view.data(tail) {
                 cell @ Data::Cell { head, .. } if !stops(tail) => {

@@ -58,6 +58,7 @@ fn combine(view: &dyn View, index: u32, known: &Table<u64>) -> u64 {
         Data::Text(bytes) | Data::Bytes(bytes) => hash(bytes),
         Data::Constant(name) => hash(name),
         Data::Floats(floats) => floats.into_iter().map(f64::to_bits).fold(0, ordered),
+        Data::Ints(ints) => hash(ints),
         Data::Set(members) => members.iter().map(|&member| hash(child(member))).fold(0, u64::wrapping_add),
         Data::Map(entries) => {
             entries.chunks_exact(2).map(|entry| ordered(child(entry[0]), child(entry[1]))).fold(0, u64::wrapping_add)

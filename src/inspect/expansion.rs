@@ -2,7 +2,9 @@
 
 use super::View;
 use super::children::held;
+use super::path::find;
 use super::table::Fold;
+use crate::{Error, ErrorKind, Result};
 
 /// The least that a value counts, so that referring to a short one is free.
 pub(super) const VALUE_COST: u64 = 32;
@@ -13,6 +15,18 @@ const ENDLESS: u64 = 0;
 #[inline]
 pub(super) fn cost(weight: usize) -> u64 {
     VALUE_COST.max(weight as u64)
+}
+
+/// The bytes that writing out every shared value adds, for [`Limits::check_output`](crate::Limits::check_output).
+/// A cycle is an error, whose path starts with `name`.
+pub(crate) fn added_by_expansion(view: &dyn View, name: &str, root: u32) -> Result<u64> {
+    let expansion = Expansion::measure(view, root);
+    let on_the_way = |index| expansion.leads_to_cycle(index);
+    if !on_the_way(root) {
+        return Ok(expansion.added);
+    }
+    let path = find(view, name, root, on_the_way, |index, seen| seen && on_the_way(index));
+    Err(Error::new(ErrorKind::Inexpressible, "the value contains itself").in_path(path))
 }
 
 pub(super) struct Expansion {

@@ -10,6 +10,7 @@ mod form;
 mod json;
 mod paint;
 mod part;
+mod path;
 #[cfg(feature = "serde")]
 mod serde;
 mod table;
@@ -20,9 +21,11 @@ mod view;
 pub(crate) use self::serde::{deserialize, serialize};
 pub(crate) use build::Build;
 pub(crate) use equal::equal;
+pub(crate) use expansion::added_by_expansion;
 pub(crate) use form::Form;
 #[cfg(feature = "json")]
 pub(crate) use json::{Describe, ExactPart, Json, Object, Restorer, Shape};
 pub(crate) use part::{Codec, Contents, Part, Parts};
+pub(crate) use path::path_to;
 pub(crate) use tree::debug;
 pub(crate) use view::{Data, Member, Name, Notation, Spelling, View};

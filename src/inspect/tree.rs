@@ -35,9 +35,16 @@ pub(crate) fn debug(view: &dyn View, index: u32, f: &mut fmt::Formatter<'_>) -> 
 
 /// Writes the tree, without a final line end.
 pub(crate) fn tree(view: &dyn View, root: u32, style: Style, out: &mut dyn Write) -> fmt::Result {
-    let (labels, labelled) = (Table::default(), Vec::new());
-    Printer { view, style, uses: count_uses(view, root), labels, labelled, text: String::new(), column: 0 }
-        .print(root, out)
+    Printer::new(view, style, count_uses(view, root)).print(root, out)
+}
+
+/// The start of a value on one line, in time that does not depend on its size.
+pub(super) fn preview(view: &dyn View, index: u32) -> String {
+    let mut printer = Printer::new(view, Style { one_line: true, depth: 2, ..Style::DEFAULT }, Table::default());
+    if let Some(mut opened) = printer.open(index, 0) {
+        printer.inline(&mut opened, 0, INLINE_LEVELS);
+    }
+    escaped(printer.text.as_bytes(), SHORTENED)
 }
 
 /// How many places hold each value, saturating.
@@ -82,6 +89,10 @@ struct Printer<'v> {
 }
 
 impl<'v> Printer<'v> {
+    fn new(view: &'v dyn View, style: Style, uses: Table<u8>) -> Self {
+        Self { view, style, uses, labels: Table::default(), labelled: Vec::new(), text: String::new(), column: 0 }
+    }
+
     fn print(&mut self, root: u32, out: &mut dyn Write) -> fmt::Result {
         let mut stack = Vec::from_iter(self.start(root, 0));
         while let Some(mut parent) = stack.pop() {
@@ -110,14 +121,14 @@ impl<'v> Printer<'v> {
     /// Prints a child of a container that spans lines. Gives the child back if it spans lines too.
     fn child(&mut self, parent: &mut Open<'v>, child: Child, depth: usize) -> Option<Open<'v>> {
         let mark = self.mark();
-        if parent.packs && matches!(child, Child::Item(_) | Child::Float(_)) {
+        if parent.packs && matches!(child, Child::Item(_) | Child::Float(_) | Child::Int(_)) {
             let index = self.lead_in(parent, child, None);
             if index.is_none_or(|index| self.open(index, depth).is_none()) && self.column < WIDTH {
                 return None;
             }
             self.take_back(mark);
         }
-        parent.packs = matches!(child, Child::Item(_) | Child::Float(_));
+        parent.packs = matches!(child, Child::Item(_) | Child::Float(_) | Child::Int(_));
         let index = self.lead_in(parent, child, Some(depth))?;
         let Some(opened) = self.open(index, depth) else {
             self.remark(parent, child);
@@ -170,6 +181,10 @@ impl<'v> Printer<'v> {
             Child::Item(index) | Child::Key(index) => Some(index),
             Child::Float(value) => {
                 self.put(&format!("{value:?}"), Paint::Cyan);
+                None
+            }
+            Child::Int(value) => {
+                self.put(&format!("{value}"), Paint::Cyan);
                 None
             }
             Child::Value(index) => {

@@ -20,6 +20,8 @@ pub(crate) enum Data<'d> {
     Constant(&'static str),
     /// Floats that are not values of their own.
     Floats(Vec<f64>),
+    /// Integers that are not values of their own.
+    Ints(Vec<i64>),
     Sequence(Cow<'d, [u32]>),
     /// Members whose order is only spelling.
     Set(Cow<'d, [u32]>),
@@ -99,6 +101,12 @@ pub(crate) trait View {
 
     /// What to say beside a member's value in the tree view, such as the names of code flags.
     fn remark(&self, _parent: u32, _member: Member) -> Option<String> {
+        None
+    }
+
+    /// The plain JSON of a value whose data alone would lose too much. Its holes must be values that it holds.
+    #[cfg(feature = "json")]
+    fn plain(&self, _index: u32) -> Option<super::Form<'_>> {
         None
     }
 

@@ -2,7 +2,8 @@
 
 use super::de::{Deserializer, Source};
 use super::fault::Fault;
-use crate::inspect::children::{Step, name_bytes};
+use crate::inspect::children::name_bytes;
+use crate::inspect::path::Step;
 use crate::inspect::{Member, View};
 use alloc::{format, vec};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer as _, Error as _, Unexpected, Visitor};
