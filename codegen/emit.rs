@@ -71,8 +71,8 @@ pub fn named_enum<'n>(name: &str, doc: &str, members: impl IntoIterator<Item = (
                 match self { #(Self::#variants => #names),* }
             }
 
-            #[cfg(feature = "json")]
-            pub(crate) fn named(name: &str) -> Option<Self> {
+            /// The member of that [name](Self::name).
+            pub fn named(name: &str) -> Option<Self> {
                 match name {
                     #(#names => Some(Self::#variants),)*
                     _ => None,

@@ -73,6 +73,11 @@ impl Node {
         Self { marks: self.marks | marks, ..self }
     }
 
+    /// The same bytes or children, but no more than `length`.
+    pub(crate) fn truncated(self, length: usize) -> Self {
+        Self { length: self.len().min(length) as u32, ..self }
+    }
+
     #[inline(always)]
     pub(crate) const fn has(self, mark: u8) -> bool {
         self.marks & mark != 0
@@ -164,6 +169,17 @@ impl<'a> Arena<'a> {
         self.window(node).get(..node.len()).unwrap_or_default()
     }
 
+    /// The same while reading, when the input is not attached yet.
+    pub(crate) fn bytes_in<'s>(&'s self, node: Node, input: &'s [u8]) -> &'s [u8] {
+        if node.store == Store::Input { input.get(node.range()).unwrap_or_default() } else { self.bytes(node) }
+    }
+
+    /// Everything that the nodes' bytes can lie in.
+    #[cfg(feature = "serde")]
+    pub(crate) fn pools(&self) -> [&[u8]; 2] {
+        [&self.input, &self.added]
+    }
+
     /// A node's bytes and whatever follows them, for [`put_prefix`](super::output::put_prefix).
     #[inline(always)]
     pub(crate) fn window(&self, node: Node) -> &[u8] {
@@ -214,6 +230,19 @@ impl<'a> Arena<'a> {
         Node::parent(tag, start, children.len())
     }
 
+    /// The same for the end of a reader's stack of children, from `first` on, which is taken off it.
+    #[inline(always)]
+    pub(crate) fn adopt(&mut self, tag: u8, pending: &mut Vec<u32>, first: usize) -> Node {
+        if first == 0 && self.edges.is_empty() {
+            // One flat container may be the whole input, and need not be copied.
+            core::mem::swap(&mut self.edges, pending);
+            return Node::parent(tag, 0, self.edges.len());
+        }
+        let node = self.with_children(tag, pending.get(first..).unwrap_or_default());
+        pending.truncate(first);
+        node
+    }
+
     /// Replaces a range of a parent's children. Every edit of a container comes down to this.
     pub(crate) fn splice(&mut self, parent: u32, range: Range<usize>, new: &[u32]) -> Result<()> {
         let mut node = self.node(parent);
@@ -235,6 +264,11 @@ impl<'a> Arena<'a> {
         run[range.start..][..new.len()].copy_from_slice(new);
         self.set(parent, Node { length: new_count as u32, ..node });
         Ok(())
+    }
+
+    /// The memory in use, which is more than the values take when each is written once.
+    pub(crate) fn size_in_bytes(&self) -> usize {
+        self.input.len() + self.added.len() + size_of_val(&self.nodes[..]) + size_of_val(&self.edges[..])
     }
 
     /// Fails if building has outgrown 32-bit offsets. Writers ask first, so that adding a value need not.

@@ -110,6 +110,13 @@ impl Error {
         self
     }
 
+    /// Makes the offset count from `start`.
+    #[cold]
+    pub(crate) fn counted_from(mut self, start: usize) -> Self {
+        self.0.offset = self.0.offset.map(|offset| offset.saturating_sub(start));
+        self
+    }
+
     /// Adds a sentence on the likely cause or the remedy.
     #[cold]
     pub(crate) fn with_hint(mut self, hint: &str) -> Self {

@@ -3,6 +3,7 @@
 mod arena;
 mod error;
 mod input;
+mod iterator;
 mod limits;
 pub(crate) mod output;
 pub(crate) mod path;
@@ -16,6 +17,7 @@ pub use error::{Error, ErrorKind, Result};
 #[cfg(feature = "std")]
 pub(crate) use input::ReadCursor;
 pub(crate) use input::{Cursor, Input};
+pub(crate) use iterator::slice_iterator;
 pub use limits::Limits;
 pub(crate) use stream::streams;
 pub(crate) use trace::{Row, Silent, Trace};

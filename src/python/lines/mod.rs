@@ -1,0 +1,1 @@
+//! Line numbers and exception tables.

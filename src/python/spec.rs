@@ -1,0 +1,233 @@
+//! The tables generated from `spec/tags.toml` and `spec/releases.toml`, and the types of their rows.
+
+use super::number::{parse_c_float, parse_float};
+use crate::wire::Node;
+use core::ops::RangeInclusive;
+
+include!(concat!(env!("OUT_DIR"), "/python_spec.rs"));
+
+/// The bits of [`Node::marks`].
+pub(super) mod mark {
+    /// The tag byte has the flag bit.
+    pub(crate) const FLAG: u8 = 1;
+    /// The value takes a reference slot. A flagged constant does not, and Python 2's interned string does unflagged.
+    pub(crate) const SLOT: u8 = 2;
+    /// The value is new, so the writer chooses its tag.
+    pub(crate) const NEW: u8 = 4;
+    /// The digits are those of a negative integer.
+    pub(crate) const NEGATIVE: u8 = 8;
+    /// The text is stored as UTF-8 and written as Latin-1, and the two differ.
+    pub(crate) const TRANSCODED: u8 = 16;
+    /// The tag that ends the mapping has the flag bit.
+    pub(crate) const FLAGGED_END: u8 = 32;
+}
+
+/// What a node of a tag holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Shape {
+    /// A reference or a mapping's end. No node has it.
+    Marker,
+    None,
+    Bool(bool),
+    Constant(&'static str),
+    /// The bits of an `i64`.
+    Int,
+    /// Little-endian digits of base 2^15.
+    Digits,
+    /// The bits of an `f64`.
+    Float,
+    /// The bytes of two.
+    Complex,
+    /// The payload as written: a length and text.
+    TextFloat,
+    /// The same twice.
+    TextComplex,
+    Bytes,
+    /// UTF-8 that may have surrogates.
+    Utf8,
+    /// UTF-8 too; see [`mark::TRANSCODED`].
+    Latin1,
+    Items,
+    /// Keys and values in turn. An odd last one is a key that CPython reads and drops.
+    Pairs,
+    Fields(&'static [&'static str]),
+    /// A child for each field of the layout, integer fields included.
+    Code,
+}
+
+/// When a reference to a value becomes valid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Slot {
+    Never,
+    AtOnce,
+    /// At once, and without a flag.
+    Always,
+    BeforeContents,
+    AfterContents,
+}
+
+#[derive(Debug)]
+pub(super) struct TagSpec {
+    pub(super) byte: u8,
+    pub(super) kind: Kind,
+    pub(super) shape: Shape,
+    /// The bytes of the payload's integer, length or count.
+    pub(super) width: u8,
+    pub(super) slot: Slot,
+    pub(super) since: u8,
+    pub(super) interned: bool,
+}
+
+impl Tag {
+    #[inline(always)]
+    pub(super) const fn spec(self) -> &'static TagSpec {
+        &TAGS[self as usize]
+    }
+}
+
+/// The row of a node's tag.
+#[inline(always)]
+pub(super) fn spec_of(node: Node) -> &'static TagSpec {
+    Tag::of(node).spec()
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Hashable {
+    Always,
+    Never,
+    ByContents,
+}
+
+#[derive(Debug)]
+pub(super) struct KindSpec {
+    /// In the writer's order of preference. The last one holds any value of the kind.
+    pub(super) tags: &'static [Tag],
+    pub(super) hashable: Hashable,
+    pub(super) unordered: bool,
+    pub(super) open: &'static str,
+    pub(super) close: &'static str,
+    pub(super) empty: &'static str,
+    pub(super) marks_single: bool,
+}
+
+impl Kind {
+    #[inline(always)]
+    pub(super) const fn spec(self) -> &'static KindSpec {
+        &KINDS[self as usize]
+    }
+
+    /// The tag that a new node of this kind has until the writer chooses.
+    #[inline(always)]
+    pub(super) fn tag_where(self, suits: impl Fn(&TagSpec) -> bool) -> u8 {
+        self.spec().tags.iter().rfind(|tag| suits(tag.spec())).map_or(0, |&tag| tag as u8)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum FieldType {
+    Int,
+    /// An integer that is not negative.
+    Count,
+    Bytes,
+    /// The release's `str`.
+    Name,
+    Names,
+    Tuple,
+}
+
+impl Field {
+    pub(super) const fn field_type(self) -> FieldType {
+        FIELD_TYPES[self as usize]
+    }
+
+    pub(super) const fn is_int(self) -> bool {
+        matches!(self.field_type(), FieldType::Int | FieldType::Count)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Layout {
+    pub(super) index: u8,
+    pub(super) fields: &'static [Field],
+    /// For each [`Field`], its place in `fields`, or a number past the end.
+    positions: [u8; FIELD_COUNT],
+    pub(super) int_width: u8,
+    /// Whether lists stand where later releases have tuples.
+    pub(super) lists: bool,
+}
+
+impl Layout {
+    #[inline]
+    pub(super) fn position(&self, field: Field) -> Option<usize> {
+        Some(usize::from(self.positions[field as usize])).filter(|&position| position < self.fields.len())
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum HeaderForm {
+    Mtime,
+    MtimeSize,
+    Flags,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum SourceHash {
+    Siphash13,
+    Siphash24,
+}
+
+/// A stretch of magic numbers that are read alike: a release, or some of its pre-releases.
+#[derive(Debug)]
+pub(super) struct ReleaseSpec {
+    pub(super) name: &'static str,
+    pub(super) also: &'static [&'static str],
+    pub(super) python: (u8, u8),
+    pub(super) is_final: bool,
+    pub(super) magic: u16,
+    pub(super) magics: RangeInclusive<u16>,
+    pub(super) magic_end: [u8; 2],
+    pub(super) header: HeaderForm,
+    pub(super) hash: Option<SourceHash>,
+    pub(super) version: u8,
+    pub(super) layout: &'static Layout,
+    pub(super) lines: Option<LineTable>,
+    /// The tag of each byte, flagged or not.
+    pub(super) tags: &'static [Option<Tag>; 256],
+    written: [bool; TAGS.len()],
+    /// The tags that make a Python type of their own within their kind.
+    pub(super) own_types: &'static [Tag],
+    pub(super) end: Tag,
+    pub(super) reference: Option<Tag>,
+    pub(super) has_flag: bool,
+    pub(super) sorts_sets: bool,
+    bytes_names: bool,
+    pub(super) checks_argument_names: bool,
+    pub(super) checks_whole_instructions: bool,
+    pub(super) code_flags: &'static [(&'static str, u32)],
+}
+
+impl ReleaseSpec {
+    pub(super) fn reads(&self, tag: Tag) -> bool {
+        self.tags[usize::from(tag.spec().byte)] == Some(tag)
+    }
+
+    #[inline]
+    pub(super) fn writes(&self, tag: Tag, version: u8) -> bool {
+        self.written[tag as usize] && tag.spec().since <= version
+    }
+
+    /// A release without binary floats reads their text with the C library.
+    pub(super) fn float_parser(&self) -> fn(&[u8]) -> Option<f64> {
+        if Kind::Float.spec().tags.iter().all(|&tag| self.reads(tag)) { parse_float } else { parse_c_float }
+    }
+
+    /// Whether a code object's names may be of this kind.
+    pub(super) fn takes_as_name(&self, kind: Kind) -> bool {
+        kind == self.native_string() || self.bytes_names && kind == Kind::Bytes
+    }
+
+    /// The kind that the release calls `str`.
+    pub(super) fn native_string(&self) -> Kind {
+        if self.python.0 < 3 { Kind::Bytes } else { Kind::Str }
+    }
+}

@@ -1,0 +1,164 @@
+//! What parses, but Python would refuse to load.
+
+use super::spec::{Field, FieldType, Hashable, Kind, LOCAL_BIT, ReleaseSpec, Shape, spec_of};
+use super::walk::{Visit, Walk};
+use super::{Code, Document, Value};
+use crate::wire::Node;
+use crate::{Error, ErrorKind, Result};
+use alloc::{collections::BTreeMap, format, string::String, vec, vec::Vec};
+
+/// From good to bad.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Hashing {
+    Works,
+    Refused,
+    /// The value holds itself through immutable containers alone. CPython crashes on hashing or interning it.
+    Endless,
+}
+
+/// What is known of a container, so that one that is shared is gone through once.
+#[derive(Clone, Copy)]
+struct Facts {
+    hashing: Hashing,
+    all_names: bool,
+}
+
+/// Which child of a container is at fault, and why.
+type Fault = (usize, String);
+
+struct Validator<'d> {
+    document: &'d Document<'d>,
+    release: &'static ReleaseSpec,
+    facts: Vec<Facts>,
+    /// How many plain local variables each long `localspluskinds` has.
+    local_counts: BTreeMap<u32, usize>,
+}
+
+pub(super) fn document(document: &Document<'_>) -> Result<()> {
+    // A container that is still open when it is asked about holds itself.
+    let facts = vec![Facts { hashing: Hashing::Endless, all_names: false }; document.arena.nodes.len()];
+    let mut validator = Validator { document, release: document.release.spec(), facts, local_counts: BTreeMap::new() };
+    let mut walk = Walk::new(document);
+    while let Some(visit) = walk.next(document) {
+        if let Visit::Done(index) = visit
+            && document.arena.node(index).is_parent()
+            && let Err((position, message)) = validator.container(document.value(index))
+        {
+            walk.point_at(index, position);
+            let error = Error::new(ErrorKind::Invalid, message).in_path(walk.path(document));
+            return Err(match offset_of(document, index, position) {
+                Some(offset) => error.at(offset),
+                None => error,
+            });
+        }
+    }
+    Ok(())
+}
+
+/// Where a child lay in the input. Nodes do not keep that, so the document is written up to a marker put in the
+/// child's place. An integer field has no tag to mark, and gets its code object's next value.
+#[cold]
+fn offset_of(document: &Document<'_>, parent: u32, position: usize) -> Option<usize> {
+    let mut draft = Some(document).filter(|document| !document.edited)?.draft();
+    let (node, release) = (draft.arena.node(parent), draft.release.spec());
+    let fields = if spec_of(node).kind == Kind::Code { release.layout.fields } else { &[] };
+    let ints = fields.iter().skip(position).take_while(|field| field.is_int()).count();
+    let marker = draft.arena.push(Node::scalar(release.end as u8, 0));
+    *draft.arena.children_mut(node).get_mut(position + ints)? = marker;
+    let written = draft.write_as_spelled(&[], &draft.limits).err()?.offset()?;
+    (document.span.start + written).checked_sub(ints * usize::from(release.layout.int_width))
+}
+
+impl<'d> Validator<'d> {
+    fn hashing(&self, index: u32) -> Hashing {
+        match self.document.value(index).kind().spec().hashable {
+            Hashable::Always => Hashing::Works,
+            Hashable::Never => Hashing::Refused,
+            Hashable::ByContents => self.facts[index as usize].hashing,
+        }
+    }
+
+    fn container(&mut self, value: Value<'d>) -> Result<(), Fault> {
+        let children = value.children();
+        let hashing = children.iter().map(|&child| self.hashing(child)).max().unwrap_or(Hashing::Works);
+        let all_names = children.iter().all(|&child| self.release.takes_as_name(self.document.value(child).kind()));
+        self.facts[value.index as usize] = Facts { hashing, all_names };
+        match spec_of(value.node()).shape {
+            Shape::Code => self.code(Code(value)),
+            Shape::Pairs => self.keys((0..children.len() & !1).step_by(2), children, "key"),
+            _ if value.kind().spec().unordered => self.keys(0..children.len(), children, "set member"),
+            _ => Ok(()),
+        }
+    }
+
+    fn keys(&self, mut positions: impl Iterator<Item = usize>, children: &[u32], role: &str) -> Result<(), Fault> {
+        positions.find(|&position| self.hashing(children[position]) != Hashing::Works).map_or(Ok(()), |position| {
+            let kind = self.document.value(children[position]).kind();
+            Err((position, format!("the {role} is an unhashable {kind}")))
+        })
+    }
+
+    fn code(&mut self, code: Code<'d>) -> Result<(), Fault> {
+        for (position, (field, value)) in code.fields().enumerate() {
+            self.field(field, value).map_err(|reason| (position, format!("the code field {field} {reason}")))?;
+        }
+        let layout = self.release.layout;
+        let fault = |field, message| Err((layout.position(field).unwrap_or(0), message));
+        let (argcount, positional_only) = (code.argcount().unwrap_or(0), code.posonlyargcount().unwrap_or(0));
+        if positional_only > argcount {
+            return fault(
+                Field::Posonlyargcount,
+                format!("posonlyargcount is {positional_only}, but argcount is {argcount}"),
+            );
+        }
+        if let (Some(names), Some(kinds)) = (code.localsplusnames(), code.localspluskinds())
+            && names.len() != kinds.len()
+        {
+            let message = format!("localspluskinds has {} bytes for {} localsplusnames", kinds.len(), names.len());
+            return fault(Field::Localspluskinds, message);
+        }
+        let length = code.code().unwrap_or_default().len();
+        if self.release.checks_whole_instructions && length % 2 == 1 {
+            return fault(Field::Code, format!("the bytecode has {length} bytes, and an instruction has two"));
+        }
+        let starred = code.flag_names().filter(|name| matches!(*name, "VARARGS" | "VARKEYWORDS")).count();
+        let parameters = argcount as u64 + code.kwonlyargcount().unwrap_or(0) as u64 + starred as u64;
+        let locals = self.local_count(code);
+        if self.release.checks_argument_names && (locals as u64) < parameters {
+            return fault(Field::Argcount, format!("the code has {parameters} parameters, but names for {locals}"));
+        }
+        Ok(())
+    }
+
+    fn local_count(&mut self, code: Code<'d>) -> usize {
+        const QUICK_TO_COUNT: usize = 256;
+        let Some(kinds) = code.get(Field::Localspluskinds) else {
+            return code.get(Field::Varnames).map_or(0, |names| names.children().len());
+        };
+        let count = || kinds.as_bytes().unwrap_or_default().iter().filter(|&kind| kind & LOCAL_BIT != 0).count();
+        if kinds.node().len() <= QUICK_TO_COUNT {
+            count()
+        } else {
+            *self.local_counts.entry(kinds.index).or_insert_with(count)
+        }
+    }
+
+    fn field(&self, field: Field, value: Value<'d>) -> Result<(), String> {
+        let (found, facts) = (value.kind(), self.facts[value.index as usize]);
+        let expected = match field.field_type() {
+            FieldType::Count if value.as_i64() < Some(0) => return Err("is negative".into()),
+            FieldType::Int | FieldType::Count => Kind::Int,
+            FieldType::Bytes => Kind::Bytes,
+            FieldType::Name if self.release.takes_as_name(found) => found,
+            FieldType::Name => self.release.native_string(),
+            FieldType::Names | FieldType::Tuple if self.release.layout.lists && found == Kind::List => Kind::List,
+            FieldType::Names | FieldType::Tuple => Kind::Tuple,
+        };
+        match field.field_type() {
+            _ if found != expected => Err(format!("must be of kind {expected}, and is of kind {found}")),
+            FieldType::Names if !facts.all_names => Err(format!("must hold only {}", self.release.native_string())),
+            FieldType::Tuple if facts.hashing == Hashing::Endless => Err("has a tuple that holds itself".into()),
+            _ => Ok(()),
+        }
+    }
+}
