@@ -1,6 +1,16 @@
+//! `spec/ruby.toml` becomes Ruby's tables and its reader's and writer's dispatch.
+
+mod emit;
+mod model;
+
 use super::Output;
 use super::spec::{Load, SpecError};
 
-pub fn generate(_load: Load<'_>) -> Result<Vec<Output>, SpecError> {
-    Ok(Vec::new())
+pub fn generate(load: Load<'_>) -> Result<Vec<Output>, SpecError> {
+    let spec = model::Spec::load(load)?;
+    Ok(vec![
+        ("ruby_spec.rs", emit::tables(&spec)),
+        ("ruby_read.rs", emit::reader(&spec)),
+        ("ruby_write.rs", emit::writer(&spec)),
+    ])
 }

@@ -1,0 +1,169 @@
+//! Ruby's Marshal as the command sees it.
+
+use super::encoding::{BINARY, UTF_8};
+use super::spec::{MAJOR, MINOR, Tag};
+use super::view::RubyView;
+use super::{Document, Kind, ReadOptions, Stream, WriteOptions};
+use crate::inspect::{Build, Codec, Contents, Part, Parts, Spelling, View};
+use crate::wire::{Row, Silent, Trace, path};
+use crate::{Limits, Result};
+use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
+use core::cell::OnceCell;
+use num_bigint::BigInt;
+
+/// Whether the bytes start with a version that can be read, and a value.
+pub(crate) fn recognises(bytes: &[u8]) -> bool {
+    matches!(*bytes, [MAJOR, minor, tag, ..] if minor <= MINOR && Tag::is_known(tag))
+}
+
+struct Parsed<'a> {
+    document: Document<'a>,
+    bytes: &'a [u8],
+    limits: Limits,
+    /// The document with its nested streams read, if it has any.
+    opened: OnceCell<Option<Document<'a>>>,
+}
+
+impl Contents for Parsed<'_> {
+    fn root(&self) -> u32 {
+        self.document.root
+    }
+
+    fn view(&self) -> Box<dyn View + '_> {
+        let opened = self.opened.get_or_init(|| self.document.opened(self.bytes, &self.limits));
+        Box::new(RubyView::new(opened.as_ref().unwrap_or(&self.document)))
+    }
+
+    fn spelling(&self) -> Vec<Spelling> {
+        vec![("version", format!("{MAJOR}.{}", self.document.minor).into())]
+    }
+
+    fn validate(&self) -> Result<()> {
+        self.document.validate()
+    }
+
+    fn to_bytes(&self) -> Result<Vec<u8>> {
+        self.document.to_bytes_with(&WriteOptions::new().limits(self.limits))
+    }
+
+    #[cfg(feature = "json")]
+    fn exact(&self) -> Box<dyn crate::inspect::Describe + '_> {
+        Box::new(super::exact::Exact::new(&self.document))
+    }
+}
+
+/// Whether more values follow. Other bytes after a value, which MRI ignores, are kept as they are.
+fn continues(bytes: &[u8], offset: usize) -> bool {
+    offset == 0 || matches!(bytes.get(offset..), Some(&[MAJOR, minor, ..]) if minor <= MINOR)
+}
+
+/// The next value of a file. An empty file lacks one.
+fn next<'a>(stream: &mut Stream<'a>, trace: &mut impl Trace) -> Result<Document<'a>> {
+    stream.next_traced(trace).unwrap_or_else(|| Document::parse(&[]))
+}
+
+impl Codec for ReadOptions {
+    fn parts<'a>(&self, bytes: &'a [u8]) -> Parts<'a> {
+        let (mut stream, limits) = (Some(Stream::with_options(bytes, self)), self.limits);
+        Box::new(core::iter::from_fn(move || {
+            let mut values = stream.take()?;
+            let start = values.offset();
+            if !continues(bytes, start) {
+                let rest = bytes.get(start..).filter(|rest| !rest.is_empty())?;
+                return Some(Ok(Part::Raw { name: "trailing", bytes: rest }));
+            }
+            Some(next(&mut values, &mut Silent).map(|document| {
+                let bytes = bytes.get(start..values.offset()).unwrap_or_default();
+                stream = Some(values);
+                let contents = Box::new(Parsed { document, bytes, limits, opened: OnceCell::new() });
+                Part::Value { name: path::ROOT, contents, bytes }
+            }))
+        }))
+    }
+
+    fn explain(&self, bytes: &[u8], row: &mut dyn FnMut(Row<'_>)) -> Result<()> {
+        let mut values = Stream::with_options(bytes, self);
+        while continues(bytes, values.offset()) {
+            let start = values.offset();
+            let mut shifted = |own: Row<'_>| row(Row { offset: start + own.offset, ..own });
+            next(&mut values, &mut (&mut shifted as &mut dyn FnMut(Row<'_>)))?;
+        }
+        let offset = values.offset();
+        if let Some(rest) = bytes.get(offset..).filter(|rest| !rest.is_empty()) {
+            row(Row { offset, bytes: rest, meaning: "trailing bytes, which Ruby ignores".into(), ..Row::default() });
+        }
+        Ok(())
+    }
+
+    fn release(&self, bytes: &[u8]) -> Option<String> {
+        bytes.get(1).filter(|_| recognises(bytes)).map(|minor| format!("{MAJOR}.{minor}"))
+    }
+
+    fn builder(&self) -> Option<Box<dyn Build>> {
+        Some(Box::new(Plain::new(&WriteOptions::new().limits(self.limits))))
+    }
+
+    #[cfg(feature = "json")]
+    fn restore(&self, parts: Vec<crate::inspect::ExactPart<'_>>) -> Result<Vec<u8>> {
+        super::restore::file(parts, &self.limits)
+    }
+}
+
+/// Makes a document of values that know nothing of Ruby.
+pub(super) struct Plain {
+    document: Document<'static>,
+    options: WriteOptions,
+}
+
+impl Plain {
+    pub(super) fn new(options: &WriteOptions) -> Self {
+        Self { document: Document::new(), options: options.clone() }
+    }
+}
+
+impl Build for Plain {
+    fn null(&mut self) -> Result<u32> {
+        Ok(Tag::Nil.constant())
+    }
+
+    fn bool(&mut self, value: bool) -> Result<u32> {
+        Ok(Tag::of_bool(value).constant())
+    }
+
+    fn int(&mut self, value: i64) -> Result<u32> {
+        Ok(self.document.int(value))
+    }
+
+    fn big_int(&mut self, value: &BigInt) -> Result<u32> {
+        Ok(self.document.big_int(value))
+    }
+
+    fn float(&mut self, value: f64) -> Result<u32> {
+        Ok(self.document.float(value))
+    }
+
+    fn text(&mut self, value: &str) -> Result<u32> {
+        Ok(self.document.string(value.as_bytes(), UTF_8))
+    }
+
+    fn bytes(&mut self, value: &[u8]) -> Result<u32> {
+        Ok(self.document.string(value, BINARY))
+    }
+
+    fn list(&mut self, items: &[u32]) -> Result<u32> {
+        Ok(self.document.parent(Kind::Array.tag(), items))
+    }
+
+    fn map(&mut self, entries: &[u32]) -> Result<u32> {
+        Ok(self.document.parent(Kind::Hash.tag(), entries))
+    }
+
+    fn name(&mut self, name: &str) -> Result<u32> {
+        Ok(self.document.name(name))
+    }
+
+    fn finish(&mut self, root: u32) -> Result<Vec<u8>> {
+        self.document.root = root;
+        self.document.to_bytes_with(&self.options)
+    }
+}

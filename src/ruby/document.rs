@@ -1,0 +1,234 @@
+//! A parsed or built value, with all that it holds.
+
+use super::intern::Interned;
+use super::spec::{CONSTANTS, MAJOR, MINOR, Shape, Tag};
+use super::{Builder, ReadOptions, Value, WriteOptions, read, validate, write};
+use crate::wire::{Arena, Cursor, Input, Node, Silent, Trace};
+use crate::{Id, Limits, Result};
+use alloc::{borrow::Cow, boxed::Box, collections::BTreeMap, vec::Vec};
+use core::fmt;
+
+/// One Marshal value and all that it refers to. Its strings borrow from the input.
+///
+/// ```
+/// use marshalry::ruby::Document;
+///
+/// // a = []; [a, a]
+/// let document = Document::parse(b"\x04\x08[\x07[\x00@\x06")?;
+/// let ids: Vec<_> = document.root().items().into_iter().flatten().map(|item| item.id()).collect();
+/// assert_eq!(ids[0], ids[1]);
+/// # Ok::<(), marshalry::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Document<'a> {
+    pub(super) arena: Arena<'a>,
+    pub(super) root: u32,
+    pub(super) minor: u8,
+    /// Where the value ends in the input.
+    end: usize,
+    /// The symbol of the encoding flag, for the strings that hold the flag in their own node.
+    pub(super) flag: Option<u32>,
+    /// Whether any edge goes to a link's node, and so has to be resolved.
+    pub(super) has_links: bool,
+    /// The negative counts of instance variables, by node.
+    pub(super) negative_counts: BTreeMap<u32, i64>,
+    pub(super) interned: Option<Box<Interned>>,
+}
+
+impl<'a> Document<'a> {
+    /// A document whose root is `nil`.
+    pub fn new() -> Self {
+        Self::with_capacity(0)
+    }
+
+    fn with_capacity(nodes: usize) -> Self {
+        let mut arena = Arena::new();
+        arena.nodes.reserve(nodes + CONSTANTS.len());
+        arena.edges.reserve(2 * nodes);
+        arena.nodes.extend(CONSTANTS.iter().map(|&tag| Node::scalar(tag as u8, 0)));
+        let (root, negative_counts) = (Tag::Nil.constant(), BTreeMap::new());
+        Self { arena, root, minor: MINOR, end: 0, flag: None, has_links: false, negative_counts, interned: None }
+    }
+
+    /// Reads a value, as `Marshal.load` does. Bytes after it are kept as [`trailing`](Self::trailing).
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        Self::parse_with(bytes, &ReadOptions::new())
+    }
+
+    /// Reads a value with the given options.
+    pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
+        /// Real files have more than this, so that their vectors seldom have to grow.
+        const BYTES_PER_NODE: usize = 8;
+        let mut input = Cursor::whole(bytes, &options.limits)?;
+        let document = Document::with_capacity(bytes.len() / BYTES_PER_NODE);
+        Ok(document.fill(&mut input, options, &mut Silent)?.attach(bytes.into()))
+    }
+
+    pub(super) fn read(
+        input: &mut impl Input,
+        options: &ReadOptions,
+        trace: &mut impl Trace,
+    ) -> Result<Document<'static>> {
+        Document::new().fill(input, options, trace)
+    }
+
+    #[inline]
+    fn fill(mut self, input: &mut impl Input, options: &ReadOptions, trace: &mut impl Trace) -> Result<Self> {
+        (self.minor, self.root) = read::read(&mut self, input, &options.limits, trace)?;
+        self.end = input.position();
+        Ok(self)
+    }
+
+    #[inline]
+    pub(super) fn attach(self, input: Cow<'_, [u8]>) -> Document<'_> {
+        self.map_arena(|arena| arena.attach(input))
+    }
+
+    #[inline]
+    fn map_arena<'b>(self, change: impl FnOnce(Arena<'a>) -> Arena<'b>) -> Document<'b> {
+        let Self { arena, root, minor, end, flag, has_links, negative_counts, interned } = self;
+        Document { arena: change(arena), root, minor, end, flag, has_links, negative_counts, interned }
+    }
+
+    /// Detaches the document from its input, by copying that.
+    pub fn into_owned(self) -> Document<'static> {
+        self.map_arena(Arena::into_owned)
+    }
+
+    /// The outermost value.
+    #[inline]
+    pub fn root(&self) -> Value<'_> {
+        Value::new(self, self.root)
+    }
+
+    /// The value that `id` names. It fails for an id of another document.
+    pub fn get(&self, id: Id) -> Result<Value<'_>> {
+        Ok(Value::new(self, self.arena.index(id)?))
+    }
+
+    /// The format's major and minor version: `(4, 8)` for every Ruby since 1.8.
+    pub fn version(&self) -> (u8, u8) {
+        (MAJOR, self.minor)
+    }
+
+    /// The bytes after the value. They are written back too. To read them as values, use a [`Stream`](super::Stream).
+    pub fn trailing(&self) -> &[u8] {
+        self.arena.input().get(self.end..).unwrap_or_default()
+    }
+
+    /// Adds and changes values.
+    pub fn builder(&mut self) -> Builder<'_, 'a> {
+        Builder::new(self)
+    }
+
+    /// Writes the value. What was parsed keeps its spelling, and what is new gets MRI's.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        self.to_bytes_with(&WriteOptions::new())
+    }
+
+    /// Writes the value with the given options.
+    pub fn to_bytes_with(&self, options: &WriteOptions) -> Result<Vec<u8>> {
+        write::write(self, &options.limits, None)
+    }
+
+    /// Fails with [`Invalid`](crate::ErrorKind::Invalid) where MRI would refuse to load the value, whichever classes
+    /// exist: instance variables on an integer, a symbol that is broken in its encoding, and the like.
+    pub fn validate(&self) -> Result<()> {
+        validate::validate(self)
+    }
+
+    /// Reads the Marshal streams in `_dump` payloads, at any depth, and makes each a third child of its object. The
+    /// result is only for viewing: it keeps the symbols of all streams in one document.
+    pub(super) fn opened(&self, input: &'a [u8], limits: &Limits) -> Option<Self> {
+        let stream = |document: &Document<'_>, index: usize| {
+            let node = document.arena.node(index as u32);
+            let &[_, dump] = document.arena.children(node) else { return None };
+            let dump = Some(document.arena.node(dump)).filter(|_| Tag::of(node).shape() == Shape::ClassBytes)?;
+            super::recognises(document.arena.bytes(dump)).then_some(dump)
+        };
+        let mut index = (0..self.arena.nodes.len()).find(|&index| stream(self, index).is_some())?;
+        let (arena, negative_counts) = (self.arena.draft().attach(input.into()), BTreeMap::new());
+        let mut opened = Document { arena, negative_counts, interned: None, ..*self };
+        while index < opened.arena.nodes.len() {
+            if let Some(dump) = stream(&opened, index) {
+                opened.open(index as u32, dump, input, limits);
+            }
+            index += 1;
+        }
+        Some(opened)
+    }
+
+    /// Bytes that only look like a stream stay bytes.
+    fn open(&mut self, object: u32, dump: Node, input: &[u8], limits: &Limits) {
+        let (nodes, start) = (self.arena.nodes.len(), input.len() - self.arena.window(dump).len());
+        let mut input = Cursor::new(input.get(..start + dump.len()).unwrap_or_default(), limits);
+        let whole = input.take(start).is_ok().then(|| read::read(self, &mut input, limits, &mut Silent));
+        match whole {
+            Some(Ok((_, root))) if input.position() == start + dump.len() => {
+                drop(self.arena.splice(object, 2..2, &[root]));
+            }
+            _ => self.arena.nodes.truncate(nodes),
+        }
+    }
+
+    /// A node, not yet pushed, for a link whose spelling must be kept.
+    pub(super) fn link(&mut self, tag: Tag, target: u32, lead: u8) -> Node {
+        self.has_links = true;
+        let mut node = self.arena.with_children(tag as u8, &[target]);
+        node.extra = lead;
+        node
+    }
+
+    /// The value that an edge stands for.
+    #[inline(always)]
+    pub(super) fn resolve(&self, index: u32) -> u32 {
+        if !self.has_links {
+            return index;
+        }
+        let core = self.core(index);
+        self.arena.children(core).first().filter(|_| Tag::of(core).is_link()).map_or(index, |&target| target)
+    }
+
+    /// The node inside all wrappers.
+    #[inline(always)]
+    pub(super) fn core(&self, index: u32) -> Node {
+        self.core_of(self.arena.node(index))
+    }
+
+    #[inline(always)]
+    pub(super) fn core_of(&self, node: Node) -> Node {
+        if node.tag != Tag::Wrapped as u8 {
+            return node;
+        }
+        self.arena.children(node).last().map_or(node, |&core| self.arena.node(core))
+    }
+
+    #[inline(always)]
+    pub(super) fn core_index(&self, index: u32) -> u32 {
+        let node = self.arena.node(index);
+        if node.tag == Tag::Wrapped as u8 {
+            self.arena.children(node).last().map_or(index, |&core| core)
+        } else {
+            index
+        }
+    }
+}
+
+impl Default for Document<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Document<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.root().fmt(f)
+    }
+}
+
+/// Compares the roots by value. Spelling and trailing bytes do not count.
+impl<'b> PartialEq<Document<'b>> for Document<'_> {
+    fn eq(&self, other: &Document<'b>) -> bool {
+        self.root() == other.root()
+    }
+}

@@ -1,0 +1,133 @@
+//! From a string's bytes and the name of its encoding to text, and back.
+
+use super::spec::ENCODING_LABELS;
+use crate::wire::text::{BRIEF, escaped};
+use crate::{Error, ErrorKind};
+use alloc::{borrow::Cow, format, string::String, vec::Vec};
+
+pub(super) const BINARY: &str = "ASCII-8BIT";
+pub(super) const US_ASCII: &str = "US-ASCII";
+pub(super) const UTF_8: &str = "UTF-8";
+
+/// The name as text, if it could be an encoding's. MRI has the same bound on the length.
+pub(super) fn name(bytes: &[u8]) -> Option<&str> {
+    let plausible = (1..64).contains(&bytes.len()) && bytes.iter().all(u8::is_ascii_graphic);
+    plausible.then(|| str::from_utf8(bytes).ok())?
+}
+
+/// A name from a caller, with the three encodings that Marshal does not spell by name in their one form.
+pub(super) fn canonical(given: &str) -> Option<&str> {
+    let known = [(UTF_8, UTF_8), (US_ASCII, US_ASCII), ("ASCII", US_ASCII), (BINARY, BINARY), ("BINARY", BINARY)];
+    let known = known.into_iter().find(|(alias, _)| alias.eq_ignore_ascii_case(given));
+    known.map(|(_, name)| name).or_else(|| name(given.as_bytes()))
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Charset {
+    /// UTF-8 and US-ASCII; and binary, since Ruby 1.8 wrote no encodings.
+    Utf8,
+    Latin1,
+    /// UTF-16 or UTF-32. Without a byte order, the text starts with a mark that tells it.
+    Wide {
+        width: usize,
+        big_endian: Option<bool>,
+    },
+    Legacy(&'static encoding_rs::Encoding),
+    /// Only its ASCII is understood.
+    Unknown,
+}
+
+impl Charset {
+    #[inline]
+    pub(super) fn named(name: &str) -> Self {
+        if matches!(name, UTF_8 | US_ASCII | BINARY) { Self::Utf8 } else { Self::look_up(name) }
+    }
+
+    fn look_up(name: &str) -> Self {
+        let wide = |width, big_endian| Self::Wide { width, big_endian };
+        match name.to_ascii_uppercase().as_str() {
+            // The Encoding Standard takes this name for Windows-1252.
+            "ISO-8859-1" => Self::Latin1,
+            "UTF-16" => wide(2, None),
+            "UTF-16BE" => wide(2, Some(true)),
+            "UTF-16LE" => wide(2, Some(false)),
+            "UTF-32" => wide(4, None),
+            "UTF-32BE" => wide(4, Some(true)),
+            "UTF-32LE" => wide(4, Some(false)),
+            _ => {
+                let known = ENCODING_LABELS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+                let label = known.map_or(name, |(_, label)| label);
+                encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map_or(Self::Unknown, Self::Legacy)
+            }
+        }
+    }
+
+    /// The text, unless the bytes are broken in this encoding.
+    #[inline]
+    pub(super) fn decode(self, bytes: &[u8]) -> Option<Cow<'_, str>> {
+        match self {
+            Self::Unknown if !bytes.is_ascii() => None,
+            Self::Utf8 | Self::Unknown => str::from_utf8(bytes).ok().map(Cow::Borrowed),
+            Self::Latin1 => Some(encoding_rs::mem::decode_latin1(bytes)),
+            Self::Wide { width, big_endian } => decode_wide(bytes, width, big_endian).map(Cow::Owned),
+            Self::Legacy(encoding) => encoding.decode_without_bom_handling_and_without_replacement(bytes),
+        }
+    }
+
+    /// The bytes, unless this encoding lacks one of the characters.
+    pub(super) fn encode(self, text: &str) -> Option<Cow<'_, [u8]>> {
+        match self {
+            Self::Unknown if !text.is_ascii() => None,
+            Self::Utf8 | Self::Unknown => Some(text.as_bytes().into()),
+            Self::Latin1 => text.chars().map(|c| u8::try_from(c).ok()).collect::<Option<Vec<u8>>>().map(Cow::Owned),
+            Self::Wide { width, big_endian } => Some(encode_wide(text, width, big_endian).into()),
+            Self::Legacy(encoding) => {
+                // The encoders put a near character, or an HTML reference, for one that they lack.
+                let (bytes, ..) = encoding.encode(text);
+                (self.decode(&bytes)? == text).then_some(bytes)
+            }
+        }
+    }
+
+    /// The text, if encoding it gives these very bytes back.
+    pub(super) fn decode_exactly(self, bytes: &[u8]) -> Option<Cow<'_, str>> {
+        self.decode(bytes).filter(|text| self.encode(text).is_some_and(|again| again == bytes))
+    }
+}
+
+const MARK: char = '\u{feff}';
+
+fn decode_wide(bytes: &[u8], width: usize, big_endian: Option<bool>) -> Option<String> {
+    let Some(big_endian) = big_endian else {
+        let marked = |big_endian| Some(decode_wide(bytes, width, Some(big_endian))?.strip_prefix(MARK)?.into());
+        return if bytes.is_empty() { Some(String::new()) } else { marked(true).or_else(|| marked(false)) };
+    };
+    let append = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
+    let unit = |unit: &[u8]| if big_endian { unit.iter().fold(0, append) } else { unit.iter().rfold(0, append) };
+    let units = bytes.len().is_multiple_of(width).then(|| bytes.chunks(width).map(unit))?;
+    match width {
+        2 => char::decode_utf16(units.map(|unit| unit as u16)).map(Result::ok).collect(),
+        _ => units.map(char::from_u32).collect(),
+    }
+}
+
+fn encode_wide(text: &str, width: usize, big_endian: Option<bool>) -> Vec<u8> {
+    let mark = (big_endian.is_none() && !text.is_empty()).then_some(MARK);
+    let mut bytes = Vec::new();
+    for c in mark.into_iter().chain(text.chars()) {
+        match width {
+            2 => bytes.extend(c.encode_utf16(&mut [0; 2]).iter().flat_map(|unit| unit.to_be_bytes())),
+            _ => bytes.extend(u32::from(c).to_be_bytes()),
+        }
+    }
+    if big_endian == Some(false) {
+        bytes.chunks_mut(width).for_each(<[u8]>::reverse);
+    }
+    bytes
+}
+
+#[cold]
+pub(super) fn unfit(text: &str, encoding: &str) -> Error {
+    let [text, encoding] = [text, encoding].map(|text| escaped(text.as_bytes(), BRIEF));
+    Error::new(ErrorKind::Inexpressible, format!("\"{text}\" cannot be converted to {encoding}"))
+}

@@ -1,0 +1,129 @@
+//! What `Time#_dump` writes.
+
+use super::spec::{
+    TIME_CLASS, TIME_NANO_DENOMINATOR, TIME_NANO_NUMERATOR, TIME_OFFSET, TIME_SUBMICRO, TIME_YEAR, TIME_ZONE,
+};
+use super::{Kind, Value, integer, packed, spec};
+use crate::Limits;
+use crate::wire::{Cursor, Input};
+use alloc::format;
+use core::fmt;
+
+const DAY: i64 = 86_400;
+const BILLION: u64 = 1_000_000_000;
+/// The days in the 400 years after which the calendar repeats.
+const CYCLE: i64 = 146_097;
+
+/// The instance variables in which `Time` keeps what its bytes lack.
+pub(super) const OWN_IVARS: [&str; 6] =
+    [TIME_ZONE, TIME_OFFSET, TIME_YEAR, TIME_NANO_NUMERATOR, TIME_NANO_DENOMINATOR, TIME_SUBMICRO];
+
+/// A Ruby `Time`, to the nanosecond. It displays as RFC 3339.
+///
+/// ```
+/// let document = marshalry::ruby::Document::parse(b"\x04\x08u:\x09Time\x0dC\x00\x1e\xc0\x00\x00\x50\x10")?;
+/// let time = document.root().as_time().unwrap();
+/// assert_eq!((time.unix_seconds(), time.to_string()), (1_577_934_245, "2020-01-02T03:04:05Z".into()));
+/// # Ok::<(), marshalry::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Time {
+    seconds: i64,
+    nanoseconds: u32,
+    offset: Option<i32>,
+}
+
+impl Time {
+    /// The whole seconds since the start of 1970 in UTC.
+    pub fn unix_seconds(self) -> i64 {
+        self.seconds
+    }
+
+    /// The nanoseconds after those.
+    pub fn nanoseconds(self) -> u32 {
+        self.nanoseconds
+    }
+
+    /// How many seconds the local time is ahead of UTC. It is `None` for a time in UTC, and for one of Ruby 1.8.
+    pub fn utc_offset(self) -> Option<i32> {
+        self.offset
+    }
+
+    pub(super) fn of(value: Value<'_>) -> Option<Self> {
+        value.class().filter(|class| value.kind() == Kind::UserDefined && class.spells(TIME_CLASS))?;
+        let ivar = |name| value.added_ivars().rfind(|(key, _)| key.spells(name)).map(|(_, value)| value);
+        // A padded integer could be long, and shared by a million times.
+        let number = |name| ivar(name).filter(|number| number.payload().len() <= 64);
+        let int = |name| number(name).and_then(Value::as_i64);
+        let time = Self::read(value.as_bytes()?, int(TIME_YEAR))?;
+        let big = |name| number(name).and_then(Value::as_bigint);
+        let nanoseconds = match (big(TIME_NANO_NUMERATOR), big(TIME_NANO_DENOMINATOR)) {
+            (Some(numerator), Some(denominator)) => u32::try_from(numerator.checked_div(&denominator)?).ok()?,
+            _ => ivar(TIME_SUBMICRO).and_then(Value::as_bytes).and_then(decimal_digits).unwrap_or(0),
+        };
+        let offset = int(TIME_OFFSET).filter(|offset| offset.unsigned_abs() < DAY as u64).map(|offset| offset as i32);
+        Some(Self { offset, ..Self::new(time.seconds, u64::from(time.nanoseconds) + u64::from(nanoseconds)) })
+    }
+
+    /// The time as far as its bytes tell it.
+    pub(super) fn from_dump(bytes: &[u8]) -> Option<Self> {
+        Self::read(bytes, None)
+    }
+
+    fn new(seconds: i64, nanoseconds: u64) -> Self {
+        let (seconds, nanoseconds) = (seconds + (nanoseconds / BILLION) as i64, (nanoseconds % BILLION) as u32);
+        Self { seconds, nanoseconds, offset: None }
+    }
+
+    fn read(bytes: &[u8], year: Option<i64>) -> Option<Self> {
+        let mut input = Cursor::new(bytes, &Limits::new());
+        let [date, clock] = [input.array().ok()?, input.array().ok()?].map(u32::from_le_bytes);
+        let bits = |word: u32, shift: u32, count: u32| i64::from(word >> shift & ((1 << count) - 1));
+        if bits(date, 31, 1) == 0 {
+            // Before Ruby 1.8: seconds and microseconds.
+            return Some(Self::new(date.into(), u64::from(clock) * 1000));
+        }
+        let short_year = bits(date, 14, 16);
+        // A year beyond the 16 bits continues after the two words, as its distance from the nearest that fits.
+        let beyond = match packed::read(&mut input) {
+            Ok(length) => integer::small(spec::PLUS, input.take(usize::try_from(length.value).ok()?).ok()?)?,
+            Err(_) => 0,
+        };
+        let year = year.unwrap_or(1900 + short_year).checked_add(if short_year == 0 { -beyond } else { beyond })?;
+        let days = days_before(i32::try_from(year).ok()?.into(), bits(date, 10, 4)) + bits(date, 5, 5) - 1;
+        let seconds = bits(date, 0, 5) * 3600 + bits(clock, 26, 6) * 60 + bits(clock, 20, 6);
+        Some(Self::new(days * DAY + seconds, bits(clock, 0, 20) as u64 * 1000))
+    }
+}
+
+/// Three decimal digits, one in each half of a byte.
+fn decimal_digits(bytes: &[u8]) -> Option<u32> {
+    let (first, second) = (bytes.first()?, bytes.get(1).unwrap_or(&0));
+    let digits = [first >> 4, first & 15, second >> 4];
+    digits.into_iter().try_fold(0, |number, digit| (digit < 10).then_some(number * 10 + u32::from(digit)))
+}
+
+/// The days from 1970 to the start of a month, which counts from 0 and may run past the year's end.
+fn days_before(year: i64, month: i64) -> i64 {
+    // With years that start in March, the leap day is a year's last.
+    let (year, month) = (year + (month - 2).div_euclid(12), (month - 2).rem_euclid(12));
+    let leap_days = year.div_euclid(4) - year.div_euclid(100) + year.div_euclid(400);
+    year * 365 + leap_days + (153 * month + 2) / 5 - 719_468
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let local = self.seconds + i64::from(self.offset.unwrap_or(0));
+        let (days, clock) = (local.div_euclid(DAY), local.rem_euclid(DAY));
+        let start = |month: i64| days_before(1970, month);
+        let estimate = (days * 400 * 12).div_euclid(CYCLE);
+        let months = (estimate - 1..=estimate + 1).rfind(|&month| start(month) <= days).unwrap_or(estimate);
+        let (year, month, day) = (1970 + months.div_euclid(12), months.rem_euclid(12) + 1, days - start(months) + 1);
+        write!(f, "{}{:04}-{month:02}-{day:02}", if year < 0 { "-" } else { "" }, year.abs())?;
+        write!(f, "T{:02}:{:02}:{:02}", clock / 3600, clock / 60 % 60, clock % 60)?;
+        f.write_str(format!(".{:09}", self.nanoseconds).trim_end_matches('0').trim_end_matches('.'))?;
+        let Some(offset) = self.offset else { return f.write_str("Z") };
+        write!(f, "{}{:02}:{:02}", if offset < 0 { '-' } else { '+' }, offset.abs() / 3600, offset.abs() / 60 % 60)?;
+        if offset % 60 == 0 { Ok(()) } else { write!(f, ":{:02}", offset.abs() % 60) }
+    }
+}

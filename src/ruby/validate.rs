@@ -1,0 +1,106 @@
+//! What parses here, but no MRI loads.
+
+use super::encoding::{US_ASCII, UTF_8};
+use super::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Shape, Tag};
+use super::{Document, Kind, ReadOptions, Value, write};
+use crate::{Error, ErrorKind, Limits, Result};
+use alloc::{format, string::String};
+
+pub(super) fn validate(document: &Document<'_>) -> Result<()> {
+    let uses = document.arena.uses(document.root);
+    let is_held = |index: &u32| uses.get(*index as usize).is_some_and(|&uses| uses > 0);
+    let mut held = document.wholes().filter(is_held);
+    let Some((index, message)) = held.find_map(|index| Some((index, fault(document, index)?))) else { return Ok(()) };
+    let error = Error::new(ErrorKind::Invalid, format!("Ruby refuses {message}"));
+    // With a bad link in the value's place, the reader tells that place.
+    let limits = Limits::new().max_depth(usize::MAX).max_input(usize::MAX);
+    let marked = write::write(document, &limits, Some(index))?;
+    let place = Document::parse_with(&marked, &ReadOptions::new().limits(limits)).err();
+    Err(match place.as_ref().and_then(|place| place.offset().zip(place.path())) {
+        Some((offset, path)) => error.at(offset).in_path(path.into()),
+        None => error,
+    })
+}
+
+fn fault(document: &Document<'_>, index: u32) -> Option<String> {
+    // The wrappers of a link act on its target.
+    let (spelled, value) = (Value { document, index }, Value::new(document, index));
+    let arena = &document.arena;
+    let mut inside = spelled.tag();
+    for &wrapper in spelled.wrappers().iter().rev() {
+        let (tag, children) = (Tag::of(arena.node(wrapper)), arena.children(arena.node(wrapper)));
+        let fault = match tag {
+            Tag::Ivar => ivars_fault(value, inside, children.as_chunks().0),
+            _ => wrapper_fault(value, tag).or_else(|| name_fault(value.child(*children.first()?))),
+        };
+        if fault.is_some() {
+            return fault;
+        }
+        inside = tag;
+    }
+    match spelled.tag().shape() {
+        Shape::Symbol => symbol_fault(value),
+        Shape::Bytes if !matches!(value.kind(), Kind::String | Kind::Float) => name_fault(value),
+        Shape::ClassFields | Shape::ClassBytes | Shape::ClassValue => {
+            let (&class, fields) = value.edges().split_first()?;
+            let mut ivars = fields.as_chunks().0.iter().filter(|_| value.kind() == Kind::Object);
+            name_fault(value.child(class)).or_else(|| ivars.find_map(|field| field_fault(value, field)))
+        }
+        _ => None,
+    }
+}
+
+fn symbol_fault(symbol: Value<'_>) -> Option<String> {
+    let is_broken = match symbol.encoding()? {
+        UTF_8 => symbol.as_str().is_none(),
+        US_ASCII => !symbol.payload().is_ascii(),
+        _ => false,
+    };
+    is_broken.then(|| format!("a symbol that is not valid {}", symbol.encoding().unwrap_or_default()))
+}
+
+fn name_fault(name: Value<'_>) -> Option<String> {
+    matches!(name.payload(), [] | [b'#', ..]).then(|| "a class or a module without a name".into())
+}
+
+fn wrapper_fault(value: Value<'_>, tag: Tag) -> Option<String> {
+    let kind = value.kind();
+    match (tag, kind) {
+        (Tag::Extended, Kind::Integer | Kind::Float | Kind::Symbol) => Some(format!("to extend this {kind}")),
+        (Tag::UserClass, Kind::Nil | Kind::Bool | Kind::Integer | Kind::Float | Kind::Symbol)
+        | (Tag::UserClass, Kind::Object | Kind::Class) => Some(format!("a USER_CLASS around this {kind}")),
+        _ => None,
+    }
+}
+
+/// `inside` is the tag that follows the `IVAR`.
+fn ivars_fault(value: Value<'_>, inside: Tag, fields: &[[u32; 2]]) -> Option<String> {
+    let takes_them = match (value.kind(), fields) {
+        _ if inside == Tag::Symbol => true,
+        _ if inside == Tag::ModuleOld => false,
+        (_, []) => true,
+        // From Ruby 3.4 on, a name can have an encoding.
+        (Kind::Class | Kind::Module, [field]) => inside == value.tag() && value.encoding_in(field).is_some(),
+        (Kind::Nil | Kind::Bool | Kind::Integer | Kind::Float | Kind::Symbol, _) => false,
+        (kind, _) => !matches!(kind, Kind::Class | Kind::Module | Kind::ClassOrModule),
+    };
+    if !takes_them {
+        return Some(format!("instance variables on this {}", value.kind()));
+    }
+    fields.iter().find_map(|field| field_fault(value, field))
+}
+
+fn field_fault(owner: Value<'_>, &[name, value]: &[u32; 2]) -> Option<String> {
+    let (kind, given) = (owner.kind(), owner.child(value).kind());
+    let names_encoding = owner.is_name(name, ENCODING_NAME);
+    if names_encoding && given != Kind::String {
+        Some(format!("an encoding whose name is no string but of the kind {given}"))
+    } else if (names_encoding || (owner.is_name(name, ENCODING_FLAG) && given == Kind::Bool))
+        && owner.as_bytes().is_none()
+    {
+        Some(format!("an encoding on this {kind}"))
+    } else {
+        let is_misplaced = owner.is_name(name, KEYWORDS_FLAG) && !matches!(kind, Kind::Hash | Kind::Symbol);
+        is_misplaced.then(|| format!("the ruby2_keywords flag on this {kind}"))
+    }
+}
