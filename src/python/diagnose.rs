@@ -10,6 +10,9 @@ use alloc::{format, string::String, vec::Vec};
 /// Each guess parses the file again, so larger files get none.
 const LARGEST_GUESSED_AT: usize = 8 << 20;
 
+/// A magic number this close to a known one is likely a later release of the same implementation.
+const NEAR: u16 = 250;
+
 /// What transfers and editors do to line ends.
 const CONVERSIONS: [(&[u8], &[u8]); 5] =
     [(b"\n", b"\r\n"), (b"\r\n", b"\n"), (b"\r", b"\n"), (b"\n", b"\r"), (b"\r\n", b"\r")];
@@ -62,6 +65,14 @@ fn releases_of_code(bytes: &[u8], offset: usize, options: &ReadOptions) -> Optio
     })
 }
 
+fn nearest(magic: u16) -> Release {
+    Release::all().min_by_key(|release| release.magic().abs_diff(magic)).unwrap_or_default()
+}
+
+fn has_same_fields(one: Release, another: Release) -> bool {
+    one.code_fields() == another.code_fields()
+}
+
 #[cold]
 pub(super) fn unknown_magic(bytes: &[u8]) -> Error {
     let [low, high, third, fourth] = bytes.first_chunk().copied().unwrap_or_default();
@@ -72,7 +83,7 @@ pub(super) fn unknown_magic(bytes: &[u8]) -> Error {
     {
         message += &format!(" (bytes {low:02x} {high:02x} {third:02x} {fourth:02x})");
     }
-    let nearest = Release::all().min_by_key(|release| release.magic().abs_diff(number)).unwrap_or_default();
+    let nearest = nearest(number);
     let is_newer = Release::all().rfind(|release| release.is_cpython()) == Some(nearest) && number > nearest.magic();
     let which = if is_newer { "newest" } else { "nearest" };
     message += &format!("; the {which} known is {} ({})", nearest.magic(), nearest.title());
@@ -106,10 +117,15 @@ fn cause(error: &Error, bytes: &[u8], options: &ReadOptions) -> Option<String> {
     let body =
         HeaderForm::ALL.iter().find_map(|form| Some((form.length(), releases_of_code(bytes, form.length(), options)?)));
     let Some(release) = header::overridden(header::release_of(bytes), options.release) else {
-        let number = u16::from_le_bytes(*bytes.first_chunk()?);
-        let nearest = Release::all().min_by_key(|release| release.magic().abs_diff(number))?;
-        let suggested = body.map_or(nearest, |(_, (_, newest))| newest);
-        return (error.kind() == ErrorKind::UnknownMagic).then(|| format!("Try --python {suggested}"));
+        let number = u16::from_le_bytes(*bytes.first_chunk().filter(|_| error.kind() == ErrorKind::UnknownMagic)?);
+        let nearest = nearest(number);
+        return Some(match body {
+            Some((_, (_, newest))) if !has_same_fields(newest, nearest) => format!("Try --python {newest}"),
+            None if nearest.magic().abs_diff(number) > NEAR => {
+                "It may come from another implementation; --python names a release to read it as".into()
+            }
+            _ => format!("Try --python {nearest}"),
+        });
     };
     match body {
         Some((length, (releases, newest))) => {
@@ -137,9 +153,8 @@ fn has_converted_body(bytes: &[u8]) -> bool {
 #[cold]
 pub(super) fn bare(error: Error, bytes: &[u8], options: &ReadOptions) -> Error {
     let own = options.release.unwrap_or_default();
-    let is_own = |newest: Release| newest.spec().layout.index == own.spec().layout.index;
     match is_about_the_format(&error).then(|| releases_of_code(bytes, 0, options)).flatten() {
-        Some((releases, newest)) if !is_own(newest) => error.with_hint(&format!(
+        Some((releases, newest)) if !has_same_fields(newest, own) => error.with_hint(&format!(
             "This is a code object of {releases}, such as a .pyc with no header. Try --python {newest}"
         )),
         _ => error,

@@ -14,7 +14,7 @@ use alloc::{format, vec::Vec};
 /// let pyc = Pyc::parse(bytes)?;
 /// assert_eq!(pyc.release().name(), "3.14");
 /// let names: Vec<_> = pyc.code().walk().filter_map(|code| code.name()?.as_str()).collect();
-/// assert_eq!(names, ["<module>", "greet"]);
+/// assert_eq!(names, ["<module>", "__annotate__", "greet"]);
 /// assert_eq!(pyc.to_bytes()?, bytes);
 /// # Ok::<(), marshalry::Error>(())
 /// ```
