@@ -66,10 +66,10 @@ fn a_header_of_another_release_is_refused() {
 
 #[test]
 fn an_unknown_magic_number_can_be_overridden() {
-    let bytes = [&3640u16.to_le_bytes(), &GREET[2..]].concat();
-    fails_with(&bytes, "unknown magic number 3640; the nearest known is 3627 (Python 3.14). Try --python 3.14");
+    let bytes = [&3580u16.to_le_bytes(), &GREET[2..]].concat();
+    fails_with(&bytes, "unknown magic number 3580; the nearest known is 3571 (Python 3.13). Try --python 3.13");
     let pyc = Pyc::parse_with(&bytes, &ReadOptions::new().release(release("3.14"))).unwrap();
-    assert_eq!((pyc.header().magic(), pyc.to_bytes().unwrap()), (3640, bytes.clone()));
+    assert_eq!((pyc.header().magic(), pyc.to_bytes().unwrap()), (3580, bytes.clone()));
     fails_with(&[&[0x99, 0x53], &GREET[2..16], b"?"].concat(), "It may come from another implementation");
 }
 
