@@ -9,6 +9,7 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+mod file;
 mod inspect;
 #[cfg(feature = "ocaml")]
 pub mod ocaml;
@@ -17,5 +18,9 @@ pub mod python;
 pub mod ruby;
 mod wire;
 
+pub use file::{File, FileOptions, Format, ShowOptions};
+#[cfg(feature = "json")]
+pub use file::{from_exact_json, from_json};
+pub use inspect::Difference;
 pub use num_bigint::BigInt;
 pub use wire::{Error, ErrorKind, Id, Limits, Result};

@@ -65,6 +65,17 @@ pub(super) fn name_bytes<V: View + ?Sized>(view: &V, name: Name) -> Cow<'_, [u8]
     }
 }
 
+/// The cells of a linked list with their heads, without end if it is cyclic.
+pub(super) fn cells(view: &dyn View, first: u32) -> impl Iterator<Item = (u32, u32)> {
+    let mut next = Some(first);
+    core::iter::from_fn(move || {
+        let cell = next?;
+        let Data::Cell { head, tail } = view.data(cell) else { return None };
+        next = tail;
+        Some((cell, head))
+    })
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Child {
     Item(u32),

@@ -1,5 +1,6 @@
 //! A shallow piece of JSON, with holes for other values.
 
+use crate::wire::text::{BRIEF, escaped};
 use alloc::{borrow::Cow, format, string::String, string::ToString, vec, vec::Vec};
 use num_bigint::BigInt;
 
@@ -27,10 +28,30 @@ pub(crate) enum Form<'d> {
     Pairs(Cow<'d, [u32]>),
 }
 
+impl Form<'_> {
+    /// A header's field, for a person.
+    pub(super) fn brief(&self) -> String {
+        match self {
+            Form::Bool(value) => value.to_string(),
+            Form::Int(value) => value.to_string(),
+            Form::Number(number) => number.clone(),
+            Form::Text(text) => escaped(text.as_bytes(), BRIEF),
+            Form::Bytes(bytes) => escaped(bytes, BRIEF),
+            Form::Null => "none".into(),
+            _ => "…".into(),
+        }
+    }
+}
+
+#[cfg(feature = "json")]
 impl<'d> Form<'d> {
     /// An object whose first key names the kind.
     pub(crate) fn tagged(kind: &'static str, content: Self) -> Self {
         Form::Object(vec![(kind.into(), content)])
+    }
+
+    pub(crate) fn object(entries: Vec<(&'static str, Self)>) -> Self {
+        Form::Object(entries.into_iter().map(|(key, form)| (key.into(), form)).collect())
     }
 
     /// Adds a key to an object.

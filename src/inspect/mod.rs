@@ -2,17 +2,19 @@
 
 mod build;
 mod children;
+mod diff;
 mod digest;
 mod equal;
 mod expansion;
 mod form;
 #[cfg(feature = "json")]
-mod json;
+pub(crate) mod json;
 mod paint;
 mod part;
 mod path;
 #[cfg(feature = "serde")]
 mod serde;
+mod show;
 mod table;
 mod tree;
 mod view;
@@ -20,6 +22,8 @@ mod view;
 #[cfg(feature = "serde")]
 pub(crate) use self::serde::{deserialize, serialize};
 pub(crate) use build::Build;
+pub use diff::Difference;
+pub(crate) use diff::diff;
 pub(crate) use equal::equal;
 pub(crate) use expansion::added_by_expansion;
 pub(crate) use form::Form;
@@ -27,5 +31,6 @@ pub(crate) use form::Form;
 pub(crate) use json::{Describe, ExactPart, Json, Object, Restorer, Shape};
 pub(crate) use part::{Codec, Contents, Part, Parts};
 pub(crate) use path::path_to;
-pub(crate) use tree::debug;
+pub(crate) use show::{explain, show};
+pub(crate) use tree::{Style, debug};
 pub(crate) use view::{Data, Member, Name, Notation, Spelling, View};

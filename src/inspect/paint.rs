@@ -7,6 +7,7 @@ use core::fmt;
 pub(super) enum Paint {
     Plain = 0,
     Faint = 2,
+    Red = 31,
     Green = 32,
     Yellow = 33,
     Blue = 34,
@@ -34,5 +35,11 @@ impl<T: fmt::Display> fmt::Display for Painted<T> {
         write!(f, "\x1b[{}m", self.paint as u8)?;
         self.text.fmt(f)?;
         f.write_str("\x1b[0m")
+    }
+}
+
+impl From<fmt::Error> for crate::Error {
+    fn from(_: fmt::Error) -> Self {
+        Self::new(crate::ErrorKind::Io, "the output could not be written")
     }
 }

@@ -3,7 +3,7 @@
 use super::{Build, Form, Spelling, View};
 use crate::Result;
 use crate::wire::Row;
-use alloc::{boxed::Box, string::String, vec::Vec};
+use alloc::{boxed::Box, collections::BTreeMap, format, string::String, vec::Vec};
 
 /// One parsed value of a file.
 pub(crate) trait Contents {
@@ -36,6 +36,29 @@ pub(crate) enum Part<'a> {
     Value { name: &'static str, contents: Box<dyn Contents + 'a>, bytes: &'a [u8] },
     /// Bytes that are kept as they are.
     Raw { name: &'static str, bytes: &'a [u8] },
+}
+
+impl<'a> Part<'a> {
+    pub(crate) fn bytes(&self) -> &'a [u8] {
+        let (Part::Header { bytes, .. } | Part::Value { bytes, .. } | Part::Raw { bytes, .. }) = self;
+        bytes
+    }
+}
+
+/// Names the parts of a file in turn: `value`, `value#2`.
+#[derive(Default)]
+pub(super) struct Names(BTreeMap<&'static str, usize>);
+
+impl Names {
+    pub(super) fn next(&mut self, part: &Part<'_>) -> String {
+        let name = match part {
+            Part::Header { .. } => "header",
+            Part::Value { name, .. } | Part::Raw { name, .. } => name,
+        };
+        let count = self.0.entry(name).or_default();
+        *count += 1;
+        if *count == 1 { name.into() } else { format!("{name}#{count}") }
+    }
 }
 
 /// Parts are read one at a time, so that a file of a million small values needs the memory of one.

@@ -8,7 +8,7 @@ use crate::wire::text::{BRIEF, escaped};
 use alloc::{format, string::String, vec, vec::Vec};
 use core::fmt::{self, Write};
 
-const WIDTH: usize = 100;
+pub(super) const WIDTH: usize = 100;
 /// Deeper levels are indented no further, which keeps the output linear.
 pub(super) const MAX_INDENT: usize = 20;
 /// How many levels of containers may share one line. It bounds the recursion of [`Printer::inline`].

@@ -1,12 +1,18 @@
 //! JSON, plain and exact, both ways.
 
+mod exact;
+mod plain;
 mod restore;
 mod tree;
 mod value;
+mod write;
 
 use super::Form;
 use alloc::vec::Vec;
+pub(crate) use exact::{Envelope, write_exact};
+pub(crate) use plain::{read_plain, write_plain};
 pub(crate) use restore::{ExactPart, Restorer};
+pub(crate) use tree::{Tree, decode};
 pub(crate) use value::{Json, Object, Shape};
 
 /// Longer integers are written in hex, because the time for decimal digits grows faster than their number.

@@ -36,7 +36,7 @@ impl<'j> Restorer<'j> {
 
     /// The index that a value has or will have.
     pub(crate) fn child(&mut self, json: Json<'j>) -> Result<u32> {
-        let (index, content) = match (find(json, "ref"), find(json, "id")) {
+        let (index, content) = match (json.get("ref"), json.get("id")) {
             (Some(name), _) => return self.refer(json, name),
             (None, Some(name)) => (self.define(name)?, unwrapped(json)?),
             (None, None) => (self.arena.push(Node::EMPTY), unwrapped(json)?),
@@ -94,14 +94,9 @@ impl<'j> Restorer<'j> {
     }
 }
 
-fn find<'j>(json: Json<'j>, key: &str) -> Option<Json<'j>> {
-    let mut entries = (json.shape() == Shape::Object).then(|| json.entries().ok())??;
-    entries.find_map(|(name, value)| (name == key).then_some(value))
-}
-
 /// What is not an object carries its label as `{"id": …, "value": …}`.
 fn unwrapped(json: Json<'_>) -> Result<Json<'_>> {
-    if find(json, "value").is_none() {
+    if json.get("value").is_none() {
         return Ok(json);
     }
     let mut wrapper = json.object()?;

@@ -32,6 +32,10 @@ pub(super) fn quoted(name: &str) -> String {
     format!("\"{}\"", escaped(name.as_bytes(), BRIEF))
 }
 
+fn signed(number: &str) -> (Sign, &str) {
+    number.strip_prefix('-').map_or((Sign::Plus, number), |digits| (Sign::Minus, digits))
+}
+
 impl<'j> Json<'j> {
     pub(crate) fn root(tree: &'j Tree<'j>) -> Self {
         Self { tree, at: 0 }
@@ -95,12 +99,14 @@ impl<'j> Json<'j> {
     /// A number, or a string in decimal or in hex after `0x`.
     pub(crate) fn big_int(self) -> Result<BigInt> {
         let (Shape::Number(text) | Shape::Text(text)) = self.shape() else { return Err(self.expected("an integer")) };
-        let (sign, digits) = text.strip_prefix('-').map_or((Sign::Plus, text), |digits| (Sign::Minus, digits));
-        let (radix, digits) = digits.strip_prefix("0x").map_or((10, digits), |digits| (16, digits));
-        if radix == 10 && digits.len() as u64 > MAX_DECIMAL_BITS / 3 {
-            return Err(self.error(format!("an integer of {} digits must be written in hex", digits.len())));
+        let (sign, digits) = signed(text);
+        if let Some(value) = self.hex() {
+            return Ok(value);
+        } else if digits.len() as u64 > MAX_DECIMAL_BITS / 3 {
+            let message = format!("an integer of {} digits must be written in hex", digits.len());
+            return Err(self.error(message).with_hint("Write {\"hex\": \"0x…\"}, or \"0x…\" in the exact form"));
         }
-        let magnitude = BigUint::parse_bytes(digits.as_bytes(), radix).ok_or_else(|| self.expected("an integer"))?;
+        let magnitude = BigUint::parse_bytes(digits.as_bytes(), 10).ok_or_else(|| self.expected("an integer"))?;
         Ok(BigInt::from_biguint(sign, magnitude))
     }
 
@@ -126,12 +132,27 @@ impl<'j> Json<'j> {
     pub(crate) fn bytes(self) -> Result<Cow<'j, [u8]>> {
         match (self.shape(), self.only("base64")) {
             (Shape::Text(text), _) => Ok(text.as_bytes().into()),
-            (_, Some(encoded)) => match BASE64_STANDARD.decode(encoded.text()?) {
-                Ok(bytes) => Ok(bytes.into()),
-                Err(error) => Err(encoded.error(format!("not valid base64: {error}"))),
-            },
+            (_, Some(encoded)) => encoded.base64().map(Cow::Owned).ok_or_else(|| encoded.expected("base64")),
             _ => Err(self.expected("a string or {\"base64\": \"…\"}")),
         }
+    }
+
+    pub(super) fn base64(self) -> Option<Vec<u8>> {
+        let Shape::Text(text) = self.shape() else { return None };
+        BASE64_STANDARD.decode(text).ok()
+    }
+
+    /// An integer in a string, in hex after `0x`.
+    pub(super) fn hex(self) -> Option<BigInt> {
+        let Shape::Text(text) = self.shape() else { return None };
+        let (sign, digits) = signed(text);
+        Some(BigInt::from_biguint(sign, BigUint::parse_bytes(digits.strip_prefix("0x")?.as_bytes(), 16)?))
+    }
+
+    /// The value under `key`, if this is an object.
+    pub(super) fn get(self, key: &str) -> Option<Self> {
+        let mut entries = (self.entry().token == Token::Object).then(|| self.entries().ok())??;
+        entries.find_map(|(name, value)| (name == key).then_some(value))
     }
 
     /// The value under `key`, if this is an object with no other key.

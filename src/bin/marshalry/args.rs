@@ -1,0 +1,219 @@
+//! The command line.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
+use marshalry::python::{ReadOptions, Release};
+use marshalry::{FileOptions, Format, Limits};
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  marshalry show __pycache__/app.cpython-314.pyc
+  marshalry explain damaged.pyc
+  marshalry check --source .
+  p4 -G changes | marshalry to-json - | jq .desc
+  marshalry to-json --exact Map001.rxdata -o map.json
+  marshalry from-json --exact map.json -o Map001.rxdata
+  marshalry normalize --strip-prefix /build/root dist/
+  marshalry diff old.pyc new.pyc
+
+Exit status: 0 fine; 1 a file is bad, stale or different; 2 wrong usage or an I/O error.";
+
+/// Read, write and explain Python's marshal and .pyc files, and Ruby's and OCaml's Marshal, without running them.
+#[derive(Parser)]
+#[command(name = "marshalry", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the values as a tree, in the notation of the file's own language
+    #[command(
+        after_help = "A shared value is labelled &1 once, and is *1 after.\n\nExample:\n  marshalry show --depth 2 app.pyc"
+    )]
+    Show {
+        /// The file, or - for standard input
+        file: PathBuf,
+        /// Open only this many levels of containers
+        #[arg(short, long, value_name = "LEVELS")]
+        depth: Option<usize>,
+        /// Do not shorten long strings and bytes
+        #[arg(long)]
+        full: bool,
+    },
+    /// Print what every byte means; for a damaged file, all that can be read and then the fault
+    #[command(after_help = "Example:\n  marshalry explain damaged.pyc | tail")]
+    Explain {
+        /// The file, or - for standard input
+        file: PathBuf,
+    },
+    /// Parse, validate, write back and compare
+    #[command(
+        after_help = "Examples:\n  marshalry check --source .\n  marshalry check --json lib/ | jq 'select(.ok | not)'"
+    )]
+    Check(Check),
+    /// Print plain JSON, a line per value, or with --exact the lossless form
+    #[command(after_help = "Example:\n  marshalry to-json app.pyc | jq .code.names")]
+    ToJson {
+        /// The file, or - for standard input
+        file: PathBuf,
+        /// Keep kinds, sharing and spelling, so that from-json --exact gives the same bytes
+        #[arg(long)]
+        exact: bool,
+    },
+    /// Make marshal data of plain JSON (with --format) or of the lossless form (with --exact)
+    #[command(after_help = "Examples:\n  marshalry from-json --format ruby data.json -o data.marshal\n  \
+                            marshalry from-json --exact app.json -o app.pyc")]
+    FromJson {
+        /// The JSON, or - for standard input
+        file: PathBuf,
+        /// Read what to-json --exact wrote
+        #[arg(long)]
+        exact: bool,
+    },
+    /// Rewrite .pyc files in place into one canonical form
+    #[command(after_help = "Example:\n  marshalry normalize --strip-prefix \"$DESTDIR\" --hash checked \"$DESTDIR\"")]
+    Normalize(Normalize),
+    /// Print what differs, by path, and tell a difference in value from one in spelling
+    #[command(after_help = "Lines start with ! (changed), - (removed), + (added) or ~ (spelling only).\n\n\
+                            Example:\n  marshalry diff old.pyc new.pyc")]
+    Diff {
+        /// The first file, or - for standard input
+        a: PathBuf,
+        /// The second file
+        b: PathBuf,
+        /// List every difference
+        #[arg(long)]
+        full: bool,
+        /// Exit with 0 if the files differ in spelling alone
+        #[arg(long)]
+        allow_spelling: bool,
+    },
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  marshalry completions bash > ~/.local/share/bash-completion/completions/marshalry"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Files, folders, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Also tell whether each .pyc is stale against its source
+    #[arg(long)]
+    pub source: bool,
+    /// Print a line of JSON for each file, and nothing else
+    #[arg(long)]
+    pub json: bool,
+    /// In a folder, take every file and not only those with the usual extensions
+    #[arg(long)]
+    pub all_files: bool,
+}
+
+#[derive(Args)]
+pub struct Normalize {
+    /// Files, folders, or - to filter standard input
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Change nothing, and list the files that would change
+    #[arg(long)]
+    pub check: bool,
+    /// Remove this from the start of each co_filename
+    #[arg(long, value_name = "PREFIX")]
+    pub strip_prefix: Vec<String>,
+    /// Replace OLD by NEW at the start of each co_filename
+    #[arg(long, value_name = "OLD=NEW", value_parser = replacement)]
+    pub replace_prefix: Vec<(String, String)>,
+    /// Set the source's modification time in the header, in seconds since 1970
+    #[arg(long, value_name = "SECONDS", conflicts_with = "hash")]
+    pub mtime: Option<u64>,
+    /// Make the header hash-based, from the source beside the file or above __pycache__
+    #[arg(long, value_name = "MODE")]
+    pub hash: Option<HashMode>,
+    /// Wait for each file to reach the disk, so that a power failure too leaves it old or new
+    #[arg(long)]
+    pub sync: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum HashMode {
+    Checked,
+    Unchecked,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// The format, instead of telling it from the content
+    #[arg(long, global = true, value_parser = format())]
+    pub format: Option<Format>,
+    /// The Python release, such as 3.14 or pypy3.10, for a bare value or an unknown magic number
+    #[arg(long, global = true, value_name = "RELEASE")]
+    pub python: Option<Release>,
+    /// Write to this file, which is replaced only when the output is complete
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// When to use colour
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// The largest file to read [default: 1G]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    max_input: Option<usize>,
+    /// How deep values may nest [default: 2000 for Python, 100000 for Ruby]
+    #[arg(long, global = true, value_name = "LEVELS", help_heading = "Limits")]
+    max_depth: Option<usize>,
+    /// The most that a compressed value may unpack to [default: 256M]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    max_decompressed: Option<usize>,
+    /// The most that repeating shared values may add to an output [default: 256M]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    max_output: Option<usize>,
+}
+
+impl Common {
+    pub fn limits(&self) -> Limits {
+        let limits = self.max_input.into_iter().fold(Limits::new(), Limits::max_input);
+        let limits = self.max_depth.into_iter().fold(limits, Limits::max_depth);
+        let limits = self.max_decompressed.into_iter().fold(limits, Limits::max_decompressed);
+        self.max_output.into_iter().fold(limits, Limits::max_output)
+    }
+
+    pub fn python_options(&self) -> ReadOptions {
+        self.python.into_iter().fold(ReadOptions::new().limits(self.limits()), ReadOptions::release)
+    }
+
+    pub fn file_options(&self) -> FileOptions {
+        let options = self.format.into_iter().fold(FileOptions::new().limits(self.limits()), FileOptions::format);
+        self.python.into_iter().fold(options, FileOptions::python)
+    }
+}
+
+fn format() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name())).try_map(|name| name.parse::<Format>())
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().as_str() {
+        "" => Some(0),
+        "K" | "KIB" => Some(10),
+        "M" | "MIB" => Some(20),
+        "G" | "GIB" => Some(30),
+        _ => None,
+    };
+    let size = digits.parse::<usize>().ok().zip(shift).and_then(|(number, shift)| number.checked_mul(1 << shift));
+    size.ok_or("write a number of bytes, which may end in K, M or G")
+}
+
+fn replacement(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=').map(|(old, new)| (old.into(), new.into())).ok_or("write it as OLD=NEW")
+}

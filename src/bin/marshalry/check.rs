@@ -1,0 +1,96 @@
+//! `check`.
+
+use crate::args::{Check, Common};
+use crate::failure::{Result, Status};
+use crate::input::{self, has_extension};
+use crate::walk::{self, Found};
+use crate::{Context, escape, normalize, source};
+use marshalry::python::{Document, Pyc};
+use marshalry::{File, Format};
+use std::path::Path;
+
+/// What a folder is searched for, beside `.pyc` files.
+const EXTENSIONS: &[&str] = &[
+    "marshal", "prof", "pstats", "ri", "rxdata", "rvdata", "rvdata2", "cmi", "cmt", "cmti", "cmo", "cma", "cmx", "cmxa",
+];
+
+/// What is known of a file, whether or not it passes.
+#[derive(Default)]
+struct Facts {
+    format: Option<Format>,
+    release: Option<String>,
+}
+
+pub fn run(arguments: &Check, context: &mut Context) -> Status {
+    let found = walk::find(&arguments.paths, |entry| {
+        let path = entry.path();
+        (arguments.all_files || has_extension(path, EXTENSIONS) || has_extension(path, normalize::EXTENSIONS))
+            && (entry.file_type().is_file() || path.is_file())
+    });
+    let (common, mut status, mut failed) = (context.common, Status::Fine, 0);
+    let work = |found: &Found| {
+        let mut facts = Facts::default();
+        let verdict = found.path().and_then(|path| check(path, arguments, common, &mut facts));
+        (facts, verdict)
+    };
+    walk::each(&found, !arguments.json, work, |found, (facts, verdict)| {
+        if arguments.json {
+            context.output.put(json_line(&found.path, &facts, &verdict).as_bytes());
+        }
+        if let Err(failure) = verdict {
+            (status, failed) = (status.max(failure.status), failed + 1);
+            if !arguments.json {
+                failure.in_file(&found.path).print(context.error_color);
+            }
+        }
+    });
+    if !arguments.json {
+        let outcome = match (failed, found.len()) {
+            (0, 0) => "none has a usual extension. --all-files takes every file".into(),
+            (0, _) => "ok".into(),
+            _ => format!("{failed} failed"),
+        };
+        context.output.put(format!("{} checked: {outcome}\n", walk::files(found.len())).as_bytes());
+    }
+    status
+}
+
+fn check(path: &Path, arguments: &Check, common: &Common, facts: &mut Facts) -> Result<()> {
+    let (bytes, options) = (input::read(path, &common.limits())?, common.file_options());
+    let mut file = File::with_options(&bytes, &options)?;
+    // Python would not import what has this name and no header, however sound its code is.
+    if common.format.is_none()
+        && file.format() == Format::Python
+        && has_extension(path, normalize::EXTENSIONS)
+        && is_code(&bytes, common)
+    {
+        file = File::with_options(&bytes, &options.format(Format::Pyc))?;
+    }
+    *facts = Facts { format: Some(file.format()), release: file.release() };
+    file.check()?;
+    if arguments.source && file.format() == Format::Pyc {
+        source::fresh(path, Pyc::parse_with(&bytes, &common.python_options())?.header(), &common.limits())?;
+    }
+    Ok(())
+}
+
+/// Whether bare bytes are a code object, or may be one of another release.
+fn is_code(bytes: &[u8], common: &Common) -> bool {
+    Document::parse_with(bytes, &common.python_options()).map_or(true, |document| document.root().as_code().is_some())
+}
+
+fn json_line(path: &Path, facts: &Facts, verdict: &Result<()>) -> String {
+    let optional = |text: Option<&str>| text.map_or("null".into(), |text| escape::json(text.as_bytes()));
+    let error = verdict.as_ref().err().map(|failure| {
+        let offset = failure.offset.map_or("null".into(), |offset| offset.to_string());
+        format!(", \"error\": {{\"message\": {}, \"offset\": {offset}}}", escape::json(failure.message.as_bytes()))
+    });
+    format!(
+        "{{\"path\": {}, \"format\": {}, \"release\": {}, \"ok\": {}{}}}\n",
+        escape::json(path.as_os_str().as_encoded_bytes()),
+        optional(facts.format.map(Format::name)),
+        optional(facts.release.as_deref()),
+        verdict.is_ok(),
+        error.unwrap_or_default(),
+    )
+}

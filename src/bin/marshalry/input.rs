@@ -1,0 +1,38 @@
+//! Reading a file or standard input.
+
+use crate::failure::Result;
+use marshalry::Limits;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+/// Whether the path stands for standard input or output.
+pub fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// The whole content. A file over the limit is refused unread, and an endless one at the limit.
+pub fn read(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
+    if is_standard(path) {
+        return read_all(io::stdin().lock(), 0, limits);
+    }
+    let file = File::open(path)?;
+    let metadata = file.metadata()?;
+    read_all(file, if metadata.is_file() { metadata.len() } else { 0 }, limits)
+}
+
+fn read_all(mut source: impl Read, expected: u64, limits: &Limits) -> Result<Vec<u8>> {
+    const STEP: u64 = 1 << 20;
+    limits.check_input(expected)?;
+    let mut bytes = Vec::with_capacity(expected as usize);
+    while source.by_ref().take(STEP).read_to_end(&mut bytes)? == STEP as usize {
+        limits.check_input(bytes.len() as u64)?;
+    }
+    limits.check_input(bytes.len() as u64)?;
+    Ok(bytes)
+}
+
+/// Whether the name ends in one of these extensions, in any case.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
+}

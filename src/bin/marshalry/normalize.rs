@@ -1,0 +1,120 @@
+//! `normalize`.
+
+use crate::args::{Common, HashMode, Normalize};
+use crate::failure::{Failure, InFile, Result, Status};
+use crate::input::{self, has_extension, is_standard};
+use crate::replace::{self, Replacement};
+use crate::walk::{self, Found};
+use crate::{Context, escape, source};
+use marshalry::python::{NormalizeOptions, Pyc};
+use marshalry::{File, Format};
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::Path;
+
+pub const EXTENSIONS: &[&str] = &["pyc", "pyo"];
+
+pub fn run(arguments: &Normalize, context: &mut Context) -> Result<Status> {
+    let common = context.common;
+    if arguments.check || (common.output.is_none() && !arguments.paths.iter().any(|path| is_standard(path))) {
+        return Ok(in_place(arguments, context));
+    }
+    let path = match arguments.paths.as_slice() {
+        [path] if is_standard(path) || !path.is_dir() => path,
+        _ => return Err(Failure::trouble("with -o or -, normalize takes one file")),
+    };
+    let bytes = input::read(path, &common.limits()).in_file(path)?;
+    context.put_binary(&normalized(path, &bytes, arguments, common).in_file(path)?)?;
+    Ok(Status::Fine)
+}
+
+fn in_place(arguments: &Normalize, context: &mut Context) -> Status {
+    // A symbolic link in a folder may lead out of it, so only those that are named are followed.
+    let found =
+        walk::find(&arguments.paths, |entry| entry.file_type().is_file() && has_extension(entry.path(), EXTENSIONS));
+    let (files, common) = (by_identity(found), context.common);
+    let (mut status, mut changed, mut failed) = (Status::Fine, 0, 0);
+    walk::each(
+        &files,
+        true,
+        |names| rewrite(names, arguments, common),
+        |names, outcome| match outcome {
+            Ok(false) => {}
+            Ok(true) => {
+                changed += 1;
+                if arguments.check {
+                    status = status.max(Status::Bad);
+                    context.output.put(format!("{}: not normalized\n", escape::name(&names[0].path)).as_bytes());
+                    context.output.flush();
+                }
+            }
+            Err(failure) => {
+                (status, failed) = (status.max(failure.status), failed + 1);
+                failure.in_file(&names[0].path).print(context.error_color);
+            }
+        },
+    );
+    let verb = if arguments.check { "would change" } else { "changed" };
+    let failures = if failed == 0 { String::new() } else { format!(", {failed} failed") };
+    context.output.put(format!("{}: {changed} {verb}{failures}\n", walk::files(files.len())).as_bytes());
+    status
+}
+
+/// Gathers the names of each file, so that it is rewritten once and its hard links stay links.
+fn by_identity(found: Vec<Found>) -> Vec<Vec<Found>> {
+    let (mut files, mut positions) = (Vec::<Vec<Found>>::new(), HashMap::new());
+    for found in found {
+        let identity = found.path.metadata().ok().as_ref().and_then(replace::identity);
+        match identity.map(|identity| *positions.entry(identity).or_insert(files.len())) {
+            Some(position) if position < files.len() => files[position].push(found),
+            _ => files.push(vec![found]),
+        }
+    }
+    files
+}
+
+/// Whether the file changes.
+fn rewrite(names: &[Found], arguments: &Normalize, common: &Common) -> Result<bool> {
+    let path = names[0].path()?;
+    let old = input::read(path, &common.limits())?;
+    let new = normalized(path, &old, arguments, common)?;
+    if new == old || arguments.check {
+        return Ok(new != old);
+    }
+    let metadata = path.metadata()?;
+    if !metadata.is_file() {
+        return Err(Failure::trouble("this is no regular file, and cannot be replaced. Use -o"));
+    }
+    let replacement = Replacement::of(path)?;
+    replacement.file().write_all(&new)?;
+    replacement.inherit(&metadata).map_err(|error| Failure::from(error).about("its owner and mode cannot be kept"))?;
+    replacement.file().set_modified(metadata.modified()?)?;
+    replacement.commit(arguments.sync)?;
+    for other in &names[1..] {
+        // A symbolic link, or the same name given twice, has the new content already.
+        if replace::identity(&other.path.metadata()?) == replace::identity(&metadata) {
+            replace::relink(path, &other.path).in_file(&other.path)?;
+        }
+    }
+    Ok(true)
+}
+
+fn normalized(path: &Path, bytes: &[u8], arguments: &Normalize, common: &Common) -> Result<Vec<u8>> {
+    let format = File::with_options(bytes, &common.file_options())?.format();
+    let pyc = match Pyc::parse_with(bytes, &common.python_options()) {
+        Err(_) if format != Format::Pyc && !has_extension(path, EXTENSIONS) => {
+            return Err(Failure::bad(format!("normalize is for .pyc files, and this has the format {format}")));
+        }
+        parsed => parsed?,
+    };
+    let options = arguments.mtime.into_iter().fold(NormalizeOptions::new(), NormalizeOptions::mtime);
+    let options = arguments.replace_prefix.iter().fold(options, |options, (old, new)| options.replace_prefix(old, new));
+    let options = arguments.strip_prefix.iter().fold(options, |options, prefix| options.strip_prefix(prefix));
+    // Only a fresh file gets a hash: it would make stale code pass for that of the source.
+    let source = || source::fresh(path, pyc.header(), &common.limits());
+    Ok(pyc.normalize(&match arguments.hash {
+        Some(HashMode::Checked) => options.checked_hash(&source()?),
+        Some(HashMode::Unchecked) => options.unchecked_hash(&source()?),
+        None => options,
+    })?)
+}

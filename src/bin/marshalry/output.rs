@@ -1,0 +1,108 @@
+//! Standard output, or the file of `-o`.
+
+use crate::args::Common;
+use crate::failure::{Failure, InFile, Result};
+use crate::input::is_standard;
+use crate::replace::Replacement;
+use clap::ColorChoice;
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::{env, fmt};
+
+/// Whether to use colour on a stream.
+pub fn wants_color(choice: ColorChoice, is_terminal: bool) -> bool {
+    let declined = || {
+        env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+            || env::var_os("TERM").is_some_and(|term| term == "dumb")
+    };
+    choice == ColorChoice::Always || (choice == ColorChoice::Auto && is_terminal && !declined())
+}
+
+/// Keeps its first error for [`Output::finish`], since `fmt::Write` cannot carry one.
+pub struct Output {
+    sink: BufWriter<Box<dyn Write>>,
+    replacement: Option<Replacement>,
+    name: PathBuf,
+    error: Option<io::Error>,
+    pub is_terminal: bool,
+}
+
+impl Output {
+    pub fn open(common: &Common) -> Result<Self> {
+        match common.output.as_deref().filter(|path| !is_standard(path)) {
+            Some(path) => Self::file(path).in_file(path),
+            None => Ok(Self {
+                is_terminal: io::stdout().is_terminal(),
+                ..Self::new(io::stdout(), "standard output".as_ref())
+            }),
+        }
+    }
+
+    fn new(sink: impl Write + 'static, name: &Path) -> Self {
+        let sink = BufWriter::with_capacity(1 << 16, Box::new(sink) as _);
+        Self { sink, replacement: None, name: name.into(), error: None, is_terminal: false }
+    }
+
+    fn file(path: &Path) -> io::Result<Self> {
+        let old = fs::metadata(path).ok();
+        // A device, a pipe or an open descriptor cannot be replaced.
+        if old.as_ref().is_some_and(|old| !old.is_file())
+            || path.starts_with("/dev/fd")
+            || path == Path::new("/dev/stdout")
+        {
+            return Ok(Self::new(File::options().append(true).open(path)?, path));
+        }
+        let replacement = Replacement::of(path)?;
+        if let Some(old) = old {
+            // Whoever may replace a file but not give it away gets it as their own, as from an editor.
+            let _ = replacement.inherit(&old);
+        }
+        let sink = replacement.file().try_clone()?;
+        Ok(Self { replacement: Some(replacement), ..Self::new(sink, path) })
+    }
+
+    pub fn put(&mut self, bytes: &[u8]) {
+        self.attempt(|sink| sink.write_all(bytes));
+    }
+
+    /// For a job whose verdict is wanted even if nobody reads its output.
+    pub fn ignoring_errors(&mut self) -> impl fmt::Write {
+        struct Lenient<'o>(&'o mut Output);
+        impl fmt::Write for Lenient<'_> {
+            fn write_str(&mut self, text: &str) -> fmt::Result {
+                self.0.put(text.as_bytes());
+                Ok(())
+            }
+        }
+        Lenient(self)
+    }
+
+    pub fn flush(&mut self) {
+        self.attempt(Write::flush);
+    }
+
+    fn attempt(&mut self, action: impl FnOnce(&mut BufWriter<Box<dyn Write>>) -> io::Result<()>) {
+        if self.error.is_none() {
+            self.error = action(&mut self.sink).err();
+        }
+    }
+
+    /// Puts the file in place if the output is `complete`. A reader that has gone away is no error.
+    pub fn finish(mut self, complete: bool) -> Result<()> {
+        self.flush();
+        let result = match (self.error, self.replacement) {
+            (Some(error), _) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
+            (None, Some(replacement)) if complete => replacement.commit(true),
+            _ => Ok(()),
+        };
+        result.map_err(Failure::from).in_file(&self.name)
+    }
+}
+
+impl fmt::Write for Output {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.put(text.as_bytes());
+        if self.error.is_none() { Ok(()) } else { Err(fmt::Error) }
+    }
+}

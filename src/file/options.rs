@@ -1,0 +1,83 @@
+//! Options for the jobs on a file.
+
+use super::Format;
+use crate::Limits;
+use crate::inspect::Style;
+use crate::python::Release;
+
+/// How to read a [`File`](super::File), or to make one from JSON.
+#[derive(Clone, Debug, Default)]
+pub struct FileOptions {
+    pub(super) format: Option<Format>,
+    pub(super) python: Option<Release>,
+    pub(super) limits: Limits,
+}
+
+impl FileOptions {
+    /// The defaults: the format is told from the content.
+    pub const fn new() -> Self {
+        Self { format: None, python: None, limits: Limits::new() }
+    }
+
+    /// Takes the file to be of this format.
+    #[must_use]
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Names the Python release, for a bare value or an unknown magic number.
+    #[must_use]
+    pub fn python(self, release: Release) -> Self {
+        Self { python: Some(release), ..self }
+    }
+
+    /// Sets the bounds on the input.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+}
+
+/// How to print for a person.
+#[derive(Clone, Debug)]
+pub struct ShowOptions {
+    pub(super) style: Style,
+}
+
+impl ShowOptions {
+    /// The defaults: every level, long strings and long lists of differences shortened, no colour.
+    pub const fn new() -> Self {
+        Self { style: Style::DEFAULT }
+    }
+
+    /// Opens only this many levels of containers in a tree.
+    #[must_use]
+    pub fn depth(self, levels: usize) -> Self {
+        Self { style: Style { depth: levels, ..self.style } }
+    }
+
+    /// Whether long strings and long lists of differences are printed whole.
+    #[must_use]
+    pub fn full(self, full: bool) -> Self {
+        Self { style: Style { full, ..self.style } }
+    }
+
+    /// Whether to use a terminal's colours.
+    #[must_use]
+    pub fn color(self, color: bool) -> Self {
+        Self { style: Style { color, ..self.style } }
+    }
+}
+
+impl Default for ShowOptions {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Limits {
+    /// Fails if an input of this size is over the limit, so that a caller can refuse it before reading it.
+    pub fn check_input(&self, bytes: u64) -> crate::Result<()> {
+        if bytes <= self.input as u64 { Ok(()) } else { Err(Self::too_large(self.input)) }
+    }
+}

@@ -1,0 +1,90 @@
+//! Counts differences and prints the first of them.
+
+use super::Difference;
+use crate::inspect::Spelling;
+use crate::inspect::paint::Paint;
+use crate::inspect::tree::Style;
+use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
+use core::fmt::{self, Write};
+
+/// How many lines are printed unless all are asked for: of differences in value, and for each aspect of spelling.
+const VALUE_LINES: usize = 100;
+const SPELLING_LINES: usize = 5;
+
+#[derive(Clone, Copy)]
+pub(super) enum Change {
+    Changed,
+    Removed,
+    Added,
+}
+
+pub(super) struct Report<'o> {
+    out: &'o mut dyn Write,
+    style: Style,
+    written: fmt::Result,
+    values: usize,
+    aspects: BTreeMap<&'static str, usize>,
+    /// Held back, so that they do not bury the differences in value.
+    spelling_lines: String,
+}
+
+impl<'o> Report<'o> {
+    pub(super) fn new(style: Style, out: &'o mut dyn Write) -> Self {
+        Self { out, style, written: Ok(()), values: 0, aspects: BTreeMap::new(), spelling_lines: String::new() }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.values == 0 && self.aspects.is_empty()
+    }
+
+    pub(super) fn value(&mut self, change: Change, line: impl FnOnce() -> String) {
+        self.values += 1;
+        if self.written.is_ok() && (self.style.full || self.values <= VALUE_LINES) {
+            let (sign, paint) = match change {
+                Change::Changed => ('!', Paint::Yellow),
+                Change::Removed => ('-', Paint::Red),
+                Change::Added => ('+', Paint::Green),
+            };
+            self.written = writeln!(self.out, "{}", paint.on(format!("{sign} {}", line()), self.style.color));
+        }
+    }
+
+    /// `place_and_detail` gives the path, and what differs there.
+    pub(super) fn spelling(&mut self, aspect: &'static str, place_and_detail: impl FnOnce() -> (String, String)) {
+        let count = self.aspects.entry(aspect).or_default();
+        *count += 1;
+        if self.style.full || *count <= SPELLING_LINES {
+            let (place, detail) = place_and_detail();
+            let line = format!("~ {place}: {aspect}: {detail}");
+            let _ = writeln!(self.spelling_lines, "{}", Paint::Faint.on(line, self.style.color));
+        }
+    }
+
+    pub(super) fn spellings(&mut self, left: &[Spelling], right: &[Spelling], place: impl Fn() -> String) {
+        fn find<'s>(spellings: &'s [Spelling], aspect: &str) -> Option<&'s str> {
+            spellings.iter().find(|(name, _)| *name == aspect).map(|(_, text)| &**text)
+        }
+        let only_right = right.iter().filter(|(aspect, _)| find(left, aspect).is_none());
+        for &(aspect, _) in left.iter().chain(only_right) {
+            let (old, new) = (find(left, aspect), find(right, aspect));
+            if old != new {
+                self.spelling(aspect, || (place(), format!("{} -> {}", old.unwrap_or("none"), new.unwrap_or("none"))));
+            }
+        }
+    }
+
+    pub(super) fn finish(self) -> Result<Difference, fmt::Error> {
+        self.written?;
+        self.out.write_str(&self.spelling_lines)?;
+        let aspects: Vec<_> = self.aspects.iter().map(|(aspect, count)| format!("{aspect} ({count})")).collect();
+        let (aspects, plural) = (aspects.join(", "), if self.values == 1 { "" } else { "s" });
+        match self.values {
+            0 => write!(self.out, "same values, different spelling: {aspects}")?,
+            count if aspects.is_empty() => write!(self.out, "{count} difference{plural} in value")?,
+            count => write!(self.out, "{count} difference{plural} in value; also written differently: {aspects}")?,
+        }
+        let cut = self.values > VALUE_LINES || self.aspects.values().any(|&count| count > SPELLING_LINES);
+        self.out.write_str(if cut && !self.style.full { ". --full lists all\n" } else { "\n" })?;
+        Ok(if self.values == 0 { Difference::Spelling } else { Difference::Value })
+    }
+}

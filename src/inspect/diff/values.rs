@@ -1,0 +1,328 @@
+//! Walks two values side by side.
+
+use super::align::{self, Partners};
+use super::common_prefix;
+use super::report::{Change, Report};
+use crate::inspect::children::cells;
+use crate::inspect::digest::Digests;
+use crate::inspect::expansion::VALUE_COST;
+use crate::inspect::path::Step;
+use crate::inspect::table::{Classes, Table};
+use crate::inspect::tree::preview;
+use crate::inspect::{Data, View};
+use crate::wire::path::join;
+use crate::wire::text::{BRIEF, escaped};
+use alloc::{collections::BTreeSet, format, string::String, vec, vec::Vec};
+use core::fmt::{Debug, Write};
+use core::mem::discriminant;
+
+/// The longest run of inserted or removed items that is recognised in a linked list.
+const LOOKAHEAD: usize = 16;
+/// The work that may go into comparing a shared value again with something else. After that, a difference is
+/// reported where the two part, without looking inside.
+const REVISITS: usize = 1 << 22;
+
+pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32), report: &mut Report<'_>) {
+    let mut walk = Walk {
+        name,
+        left: Side::new(left.0),
+        right: Side::new(right.0),
+        classes: Classes::default(),
+        unequal: BTreeSet::new(),
+        budget: REVISITS,
+        pending: Vec::new(),
+        path: Vec::new(),
+        report,
+    };
+    walk.pair(left.1, right.1);
+    while let Some(Task { depth, step, pair }) = walk.pending.pop() {
+        walk.path.truncate(depth as usize);
+        walk.path.push(step);
+        match pair {
+            Pair::Both(a, b) => walk.pair(a, b),
+            Pair::Left(a) => walk.lone(Change::Removed, left.0, a),
+            Pair::Right(b) => walk.lone(Change::Added, right.0, b),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Pair {
+    Both(u32, u32),
+    Left(u32),
+    Right(u32),
+}
+
+struct Task {
+    /// How many steps lead to the parent.
+    depth: u32,
+    step: Step,
+    pair: Pair,
+}
+
+struct Side<'v> {
+    view: &'v dyn View,
+    digests: Digests<'v>,
+    /// What each value was first compared with.
+    partners: Table<Option<u32>>,
+}
+
+impl<'v> Side<'v> {
+    fn new(view: &'v dyn View) -> Self {
+        Self { view, digests: Digests::new(view), partners: Table::default() }
+    }
+
+    /// Notes a comparison, and gives the value's earlier partner.
+    fn meet(&mut self, index: u32, partner: u32) -> Option<u32> {
+        self.partners.set(index, self.partners.get(index).or(Some(partner)))
+    }
+
+    /// The digest of the first of each `width` items.
+    fn digests(&mut self, items: &[u32], width: usize) -> Vec<u64> {
+        items.chunks_exact(width).map(|entry| self.digests.of(entry[0])).collect()
+    }
+
+    /// The digests of the next two items of a linked list.
+    fn outlook(&mut self, cell: u32) -> [Option<u64>; 2] {
+        let mut heads = cells(self.view, cell).map(|(_, head)| self.digests.of(head));
+        [heads.next(), heads.next()]
+    }
+
+    /// How many cells must be skipped to arrive at an outlook.
+    fn distance_to(&mut self, cell: u32, outlook: [Option<u64>; 2]) -> Option<usize> {
+        cells(self.view, cell).take(LOOKAHEAD).position(|(cell, _)| self.outlook(cell) == outlook)
+    }
+}
+
+struct Walk<'w, 'o> {
+    name: &'w str,
+    left: Side<'w>,
+    right: Side<'w>,
+    /// Pairs of equal digests that were compared, and all that follow from them.
+    classes: Classes,
+    /// Containers of different digests that were compared.
+    unequal: BTreeSet<(u32, u32)>,
+    budget: usize,
+    pending: Vec<Task>,
+    path: Vec<Step>,
+    report: &'w mut Report<'o>,
+}
+
+/// Only a last step can name something on the right, so only its view is in question.
+fn path_text(name: &str, path: &[Step], left: &dyn View, last: &dyn View) -> String {
+    join(name, path.len(), |at| path[at].text(if at + 1 == path.len() { last } else { left }))
+}
+
+impl Walk<'_, '_> {
+    fn pair(&mut self, a: u32, b: u32) {
+        let (left, right) = (self.left.view, self.right.view);
+        let (earlier, other_earlier) = (self.left.meet(a, b), self.right.meet(b, a));
+        let is_revisit = earlier.is_some() || other_earlier.is_some();
+        let look_equal = self.left.digests.of(a) == self.right.digests.of(b);
+        if look_equal {
+            if earlier.is_some() != other_earlier.is_some() && left.has_identity(a) {
+                let order = ["a copy -> shared", "shared -> a copy"][usize::from(earlier.is_some())];
+                self.spelling("sharing", order);
+            }
+            if !self.classes.join(a, b) {
+                return;
+            }
+        } else if self.unequal.contains(&(a, b)) {
+            return;
+        } else if is_revisit && self.budget == 0 {
+            return self
+                .report
+                .value(Change::Changed, || format!("{}: differs", path_text(self.name, &self.path, left, left)));
+        }
+        let (data, other) = (left.data(a), right.data(b));
+        let first_task = self.pending.len();
+        let same_class = left.class(a).map(|class| self.left.digests.of(class))
+            == right.class(b).map(|class| self.right.digests.of(class));
+        let same_sort = left.kind(a) == right.kind(b) && discriminant(&data) == discriminant(&other) && same_class;
+        if same_sort && left.variant(a) == right.variant(b) && self.contents(a, b, &data, &other) {
+            self.report
+                .spellings(&left.spelling(a), &right.spelling(b), || path_text(self.name, &self.path, left, left));
+            self.members(a, b);
+        } else {
+            let place = || path_text(self.name, &self.path, left, left);
+            self.report.value(Change::Changed, || format!("{}: {}", place(), describe((left, a), (right, b))));
+        }
+        let tasks = &mut self.pending[first_task..];
+        tasks.reverse();
+        if !look_equal && !tasks.is_empty() {
+            self.unequal.insert((a, b));
+        }
+        if !look_equal && is_revisit {
+            let work = 1 + tasks.len() + (data.weight() + other.weight()) / VALUE_COST as usize;
+            self.budget = self.budget.saturating_sub(work);
+        }
+    }
+
+    /// Compares data of one sort. False if it differs as a whole.
+    fn contents(&mut self, a: u32, b: u32, data: &Data<'_>, other: &Data<'_>) -> bool {
+        match (data, other) {
+            (Data::Sequence(items), Data::Sequence(others)) => {
+                let partners = align::ordered(&self.left.digests(items, 1), &self.right.digests(others, 1));
+                for (position, pair) in merged(&partners, others.len()) {
+                    self.plan(Step::Index(position), pair.pick(|at| items[at], |at| others[at]));
+                }
+            }
+            (Data::Set(items), Data::Set(others)) => self.entries("set order", items, others, 1),
+            (Data::Map(items), Data::Map(others)) => self.entries("key order", items, others, 2),
+            (Data::Cell { .. }, _) => self.cells(a, b),
+            (Data::Floats(floats), Data::Floats(others)) => self.numbers(floats, others, f64::to_bits),
+            (Data::Ints(ints), Data::Ints(others)) => self.numbers(ints, others, |int| int as u64),
+            _ => return data.is_like(other),
+        }
+        true
+    }
+
+    /// Members of a set, or keys and values in turn.
+    fn entries(&mut self, aspect: &'static str, items: &[u32], others: &[u32], width: usize) {
+        let (keys, other_keys) = (self.left.digests(items, width), self.right.digests(others, width));
+        for (_, pair) in self.matched(aspect, &keys, &other_keys) {
+            let key = pair.pick(|at| items[at * width], |at| others[at * width]);
+            if width == 1 || matches!(pair, Pair::Both(..)) {
+                self.plan(Step::Element(key.first()), key);
+            }
+            if width == 2 {
+                self.plan(Step::Key(key.first()), pair.pick(|at| items[at * 2 + 1], |at| others[at * 2 + 1]));
+            }
+        }
+    }
+
+    fn members(&mut self, a: u32, b: u32) {
+        let (members, others) = (self.left.view.members(a), self.right.view.members(b));
+        let names: Vec<_> = members.iter().map(|member| self.left.digests.of_name(member.name)).collect();
+        let other_names: Vec<_> = others.iter().map(|member| self.right.digests.of_name(member.name)).collect();
+        for (position, pair) in self.matched("member order", &names, &other_names) {
+            let name = if matches!(pair, Pair::Right(_)) { others[position].name } else { members[position].name };
+            self.plan(Step::Member(name), pair.pick(|at| members[at].value, |at| others[at].value));
+        }
+    }
+
+    fn matched(&mut self, aspect: &'static str, keys: &[u64], others: &[u64]) -> Vec<(usize, Pair)> {
+        let partners = align::unordered(keys, others);
+        if !partners.iter().flatten().is_sorted() {
+            self.spelling(aspect, "differs");
+        }
+        merged(&partners, others.len())
+    }
+
+    /// One cell at a time, so that shared and cyclic tails are treated as any other value.
+    fn cells(&mut self, a: u32, b: u32) {
+        let mut position = 0;
+        if let Some(&Step::Rest(start)) = self.path.last() {
+            position = start;
+            self.path.pop();
+        }
+        let (mut old, mut new) = (cells(self.left.view, a), cells(self.right.view, b));
+        let (outlook, other_outlook) = (self.left.outlook(a), self.right.outlook(b));
+        let (mut removed, mut added) = (None, None);
+        if outlook[0] != other_outlook[0] && outlook[1].is_none_or(|next| Some(next) != other_outlook[1]) {
+            (removed, added) = (self.left.distance_to(a, other_outlook), self.right.distance_to(b, outlook));
+        }
+        if let Some(count) = removed.filter(|&removed| added.is_none_or(|added| removed <= added)) {
+            for (_, head) in old.by_ref().take(count) {
+                self.plan(Step::Index(position), Pair::Left(head));
+                position += 1;
+            }
+        } else if let Some(count) = added {
+            for (at, (_, head)) in (position..).zip(new.by_ref().take(count)) {
+                self.plan(Step::Index(at), Pair::Right(head));
+            }
+        } else if let (Some((_, head)), Some((_, other))) = (old.next(), new.next()) {
+            self.plan(Step::Index(position), Pair::Both(head, other));
+            position += 1;
+        }
+        match (old.next(), new.next()) {
+            (Some((a, _)), Some((b, _))) => self.plan(Step::Rest(position), Pair::Both(a, b)),
+            (Some((a, _)), None) => self.plan(Step::Rest(position), Pair::Left(a)),
+            (None, Some((b, _))) => self.plan(Step::Rest(position), Pair::Right(b)),
+            (None, None) => {}
+        }
+    }
+
+    fn numbers<T: Copy + Debug>(&mut self, numbers: &[T], others: &[T], bits: fn(T) -> u64) {
+        let all_bits = |numbers: &[T]| numbers.iter().copied().map(bits).collect::<Vec<_>>();
+        for (position, pair) in merged(&align::ordered(&all_bits(numbers), &all_bits(others)), others.len()) {
+            let place = || format!("{}[{position}]", path_text(self.name, &self.path, self.left.view, self.left.view));
+            match pair {
+                Pair::Both(_, at) if bits(numbers[position]) == bits(others[at as usize]) => {}
+                Pair::Both(_, at) => self.report.value(Change::Changed, || {
+                    format!("{}: {:?} -> {:?}", place(), numbers[position], others[at as usize])
+                }),
+                Pair::Left(_) => self.report.value(Change::Removed, || format!("{}: {:?}", place(), numbers[position])),
+                Pair::Right(_) => self.report.value(Change::Added, || format!("{}: {:?}", place(), others[position])),
+            }
+        }
+    }
+
+    fn plan(&mut self, step: Step, pair: Pair) {
+        self.pending.push(Task { depth: self.path.len() as u32, step, pair });
+    }
+
+    fn lone(&mut self, change: Change, view: &dyn View, index: u32) {
+        let place = || path_text(self.name, &self.path, self.left.view, view);
+        self.report.value(change, || format!("{}: {}", place(), preview(view, index)));
+    }
+
+    fn spelling(&mut self, aspect: &'static str, detail: &str) {
+        let view = self.left.view;
+        self.report.spelling(aspect, || (path_text(self.name, &self.path, view, view), detail.into()));
+    }
+}
+
+impl Pair {
+    /// From positions to what stands there.
+    fn pick(self, left: impl Fn(usize) -> u32, right: impl Fn(usize) -> u32) -> Self {
+        match self {
+            Pair::Both(a, b) => Pair::Both(left(a as usize), right(b as usize)),
+            Pair::Left(a) => Pair::Left(left(a as usize)),
+            Pair::Right(b) => Pair::Right(right(b as usize)),
+        }
+    }
+
+    fn first(self) -> u32 {
+        let (Pair::Both(first, _) | Pair::Left(first) | Pair::Right(first)) = self;
+        first
+    }
+}
+
+/// All positions of both sides in the left's order, with what is only on the right near its neighbours. Each comes
+/// with the position that names it: the left one, if there is one.
+fn merged(partners: &Partners, right_length: usize) -> Vec<(usize, Pair)> {
+    let mut taken = vec![false; right_length];
+    partners.iter().flatten().for_each(|&partner| taken[partner as usize] = true);
+    let mut added = (0..right_length as u32).filter(|&b| !taken[b as usize]).peekable();
+    let mut pairs = Vec::with_capacity(partners.len());
+    for (a, &partner) in (0..).zip(partners) {
+        pairs.extend(core::iter::from_fn(|| added.next_if(|&b| Some(b) < partner)).map(Pair::Right));
+        pairs.push(partner.map_or(Pair::Left(a), |b| Pair::Both(a, b)));
+    }
+    pairs.into_iter().chain(added.map(Pair::Right)).map(|pair| (pair.first() as usize, pair)).collect()
+}
+
+/// `old -> new`, and what tells them apart where that does not show.
+fn describe((left, a): (&dyn View, u32), (right, b): (&dyn View, u32)) -> String {
+    let (old, new) = (preview(left, a), preview(right, b));
+    let mut text = format!("{old} -> {new}");
+    if let (Data::Text(bytes) | Data::Bytes(bytes), Data::Text(others) | Data::Bytes(others)) =
+        (left.data(a), right.data(b))
+        && bytes != others
+        && bytes.len().max(others.len()) > BRIEF
+    {
+        let at = common_prefix(&bytes, &others);
+        let [rest, other_rest] = [bytes, others].map(|bytes| escaped(&bytes[at..], BRIEF / 2));
+        let _ = write!(text, " (from byte {at}: \"{rest}\" -> \"{other_rest}\")");
+    } else if old == new {
+        let [sort, other] = [(left, a), (right, b)]
+            .map(|(view, index)| format!("{} {}", view.kind(index), escaped(view.variant(index).as_bytes(), BRIEF)));
+        let _ = if sort == other {
+            write!(text, " (they differ beyond what is shown)")
+        } else {
+            write!(text, " ({} -> {})", sort.trim_end(), other.trim_end())
+        };
+    }
+    text
+}

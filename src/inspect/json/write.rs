@@ -1,0 +1,208 @@
+//! Writes forms as JSON text, filling their holes without recursion.
+
+use crate::inspect::Form;
+use crate::inspect::tree::{MAX_INDENT, WIDTH};
+use crate::wire::text::is_printable;
+use alloc::{borrow::Cow, string::String, vec, vec::Vec};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use core::fmt::{self, Write};
+
+/// What fills the holes.
+pub(super) trait Filler<'d> {
+    fn fill(&mut self, index: u32) -> Form<'d>;
+
+    /// About how many characters the value would take on one line, if it were written now.
+    fn width(&self, _index: u32) -> usize {
+        0
+    }
+}
+
+/// About how many characters a form takes on one line, at most one more than a line holds.
+pub(super) fn width(form: &Form<'_>, hole: &impl Fn(u32) -> usize) -> usize {
+    fn sum(mut widths: impl Iterator<Item = usize>) -> usize {
+        widths.try_fold(0, |sum, width| Some(sum + width + 2).filter(|&sum| sum <= WIDTH)).unwrap_or(usize::MAX)
+    }
+    let width = match form {
+        Form::Null | Form::Bool(_) => 4,
+        Form::Int(value) => value.unsigned_abs().max(1).ilog10() as usize + 1,
+        Form::Number(number) => number.len(),
+        Form::Text(text) => text.len() + 2,
+        Form::Bytes(bytes) => bytes.len() + 2,
+        Form::Array(items) => sum(items.iter().map(|item| width(item, hole))),
+        Form::Object(entries) => sum(entries.iter().map(|(key, form)| key.len() + 4 + width(form, hole))),
+        Form::Child(index) => hole(*index),
+        Form::Children(items) => sum(items.iter().map(|&item| hole(item))),
+        Form::Pairs(items) => sum(items.iter().map(|&item| hole(item) + 1)),
+    };
+    width.min(WIDTH + 1)
+}
+
+enum Rest<'d> {
+    Array(vec::IntoIter<Form<'d>>),
+    Object(vec::IntoIter<(Cow<'d, str>, Form<'d>)>),
+    Children(Cow<'d, [u32]>),
+    Pairs(Cow<'d, [u32]>),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Layout {
+    /// On one line, and so is all that it holds.
+    Line,
+    /// No line end between its own entries, as in `{"list": [` … `]}`.
+    Hugging,
+    /// A line for each entry.
+    Spread,
+}
+
+/// An array or an object that is begun.
+struct Open<'d> {
+    rest: Rest<'d>,
+    taken: usize,
+    layout: Layout,
+}
+
+pub(super) struct Writer<'o> {
+    out: &'o mut dyn Write,
+    pub(super) text: String,
+    /// The current indentation; without one, all is written on one line and without blanks.
+    indent: Option<usize>,
+}
+
+impl<'o> Writer<'o> {
+    pub(super) fn new(out: &'o mut dyn Write, indent: Option<usize>) -> Self {
+        Self { out, text: String::new(), indent }
+    }
+
+    pub(super) fn flush(&mut self) -> fmt::Result {
+        self.out.write_str(self.text.drain(..).as_str())
+    }
+
+    pub(super) fn write<'d>(&mut self, form: Form<'d>, filler: &mut impl Filler<'d>) -> fmt::Result {
+        let mut stack = Vec::new();
+        stack.extend(self.begin(form, self.indent.is_none(), false, filler));
+        while let Some(open) = stack.last_mut() {
+            let (one_line, is_pair) = (open.layout == Layout::Line, matches!(open.rest, Rest::Pairs(_)));
+            match self.advance(open) {
+                Some(form) => stack.extend(self.begin(form, one_line, is_pair, filler)),
+                None => drop(stack.pop()),
+            }
+            if self.text.len() > 1 << 14 {
+                self.flush()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes a scalar, or the opening of a container.
+    fn begin<'d>(
+        &mut self,
+        mut form: Form<'d>,
+        one_line: bool,
+        mut hugs: bool,
+        filler: &mut impl Filler<'d>,
+    ) -> Option<Open<'d>> {
+        while let Form::Child(index) = form {
+            form = filler.fill(index);
+            hugs = true;
+        }
+        let layout = match () {
+            () if one_line || 2 * self.levels() + width(&form, &|index| filler.width(index)) <= WIDTH => Layout::Line,
+            () if hugs => Layout::Hugging,
+            () => Layout::Spread,
+        };
+        let rest = match form {
+            Form::Array(items) => Rest::Array(items.into_iter()),
+            Form::Object(entries) => Rest::Object(entries.into_iter()),
+            Form::Children(items) => Rest::Children(items),
+            Form::Pairs(items) => Rest::Pairs(items),
+            scalar => {
+                self.scalar(&scalar);
+                return None;
+            }
+        };
+        self.text.push(if matches!(rest, Rest::Object(_)) { '{' } else { '[' });
+        let layout = if layout == Layout::Hugging && matches!(rest, Rest::Children(_) | Rest::Pairs(_)) {
+            Layout::Spread
+        } else {
+            layout
+        };
+        self.indent = self.indent.map(|levels| levels + usize::from(layout == Layout::Spread));
+        Some(Open { rest, taken: 0, layout })
+    }
+
+    /// Writes what stands before the next entry and gives that entry, or closes the container.
+    fn advance<'d>(&mut self, open: &mut Open<'d>) -> Option<Form<'d>> {
+        let unnamed = |form| (None, form);
+        let next = match &mut open.rest {
+            Rest::Array(items) => items.next().map(unnamed),
+            Rest::Object(entries) => entries.next().map(|(key, form)| (Some(key), form)),
+            Rest::Children(items) => items.get(open.taken).map(|&item| unnamed(Form::Child(item))),
+            Rest::Pairs(items) => {
+                let pair = items.chunks_exact(2).nth(open.taken);
+                pair.map(|pair| unnamed(Form::Array(pair.iter().copied().map(Form::Child).collect())))
+            }
+        };
+        let (spread, blank) = (open.layout == Layout::Spread, if self.indent.is_some() { " " } else { "" });
+        let Some((key, form)) = next else {
+            if spread {
+                self.indent = self.indent.map(|levels| levels - 1);
+                self.new_line();
+            }
+            self.text.push(if matches!(open.rest, Rest::Object(_)) { '}' } else { ']' });
+            return None;
+        };
+        if open.taken > 0 {
+            self.text.extend([",", if spread { "" } else { blank }]);
+        }
+        if spread {
+            self.new_line();
+        }
+        if let Some(key) = key {
+            self.string(&key);
+            self.text.extend([":", blank]);
+        }
+        open.taken += 1;
+        Some(form)
+    }
+
+    fn levels(&self) -> usize {
+        self.indent.unwrap_or(0).min(MAX_INDENT)
+    }
+
+    fn new_line(&mut self) {
+        self.text.push('\n');
+        self.text.extend(core::iter::repeat_n("  ", self.levels()));
+    }
+
+    fn scalar(&mut self, form: &Form<'_>) {
+        match form {
+            Form::Bool(value) => _ = write!(self.text, "{value}"),
+            Form::Int(value) => _ = write!(self.text, "{value}"),
+            Form::Number(number) => self.text.push_str(number),
+            Form::Text(text) => self.string(text),
+            Form::Bytes(bytes) => match str::from_utf8(bytes) {
+                Ok(text) => self.string(text),
+                Err(_) => {
+                    self.text.push_str(if self.indent.is_some() { "{\"base64\": \"" } else { "{\"base64\":\"" });
+                    BASE64_STANDARD.encode_string(bytes, &mut self.text);
+                    self.text.push_str("\"}");
+                }
+            },
+            _ => self.text.push_str("null"),
+        }
+    }
+
+    /// Escapes more than JSON requires, so that the output is safe on a terminal.
+    pub(super) fn string(&mut self, text: &str) {
+        self.text.push('"');
+        for c in text.chars() {
+            match c {
+                '"' | '\\' | '\n' | '\r' | '\t' => self.text.extend(c.escape_default()),
+                ' '..='~' => self.text.push(c),
+                _ if is_printable(c) => self.text.push(c),
+                _ => c.encode_utf16(&mut [0; 2]).iter().for_each(|unit| _ = write!(self.text, "\\u{unit:04x}")),
+            }
+        }
+        self.text.push('"');
+    }
+}
