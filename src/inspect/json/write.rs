@@ -98,17 +98,18 @@ impl<'o> Writer<'o> {
         &mut self,
         mut form: Form<'d>,
         one_line: bool,
-        mut hugs: bool,
+        is_pair: bool,
         filler: &mut impl Filler<'d>,
     ) -> Option<Open<'d>> {
+        let is_value = matches!(form, Form::Child(_));
         while let Form::Child(index) = form {
             form = filler.fill(index);
-            hugs = true;
         }
-        let layout = match () {
-            () if one_line || 2 * self.levels() + width(&form, &|index| filler.width(index)) <= WIDTH => Layout::Line,
-            () if hugs => Layout::Hugging,
-            () => Layout::Spread,
+        let layout = match &form {
+            _ if one_line || 2 * self.levels() + width(&form, &|index| filler.width(index)) <= WIDTH => Layout::Line,
+            Form::Object(entries) if is_value || entries.len() == 1 => Layout::Hugging,
+            Form::Array(_) if is_pair => Layout::Hugging,
+            _ => Layout::Spread,
         };
         let rest = match form {
             Form::Array(items) => Rest::Array(items.into_iter()),
@@ -121,11 +122,6 @@ impl<'o> Writer<'o> {
             }
         };
         self.text.push(if matches!(rest, Rest::Object(_)) { '{' } else { '[' });
-        let layout = if layout == Layout::Hugging && matches!(rest, Rest::Children(_) | Rest::Pairs(_)) {
-            Layout::Spread
-        } else {
-            layout
-        };
         self.indent = self.indent.map(|levels| levels + usize::from(layout == Layout::Spread));
         Some(Open { rest, taken: 0, layout })
     }
