@@ -107,13 +107,11 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// Takes the entry for `key` out of a hash, a struct or a plain object. It fails if there is none.
-    pub fn remove_entry(&mut self, map: Id, key: Id) -> Result<()> {
+    /// Takes the entry for `key` out of a hash, a struct or a plain object. Tells whether there was one.
+    pub fn remove_entry(&mut self, map: Id, key: Id) -> Result<bool> {
         let (map, found, _) = self.find_key(map, key)?;
-        if found.is_empty() {
-            return Err(Error::new(ErrorKind::BadEdit, "there is no entry for the key"));
-        }
-        found.into_iter().rev().try_for_each(|place| self.splice(map, place..place + 2, &[]))
+        found.iter().rev().try_for_each(|&place| self.splice(map, place..place + 2, &[]))?;
+        Ok(!found.is_empty())
     }
 
     /// Sets what a hash gives for a missing key. `nil` is no default.
@@ -212,8 +210,8 @@ impl Builder<'_, '_> {
         }
     }
 
-    /// Removes an instance variable. It fails if there is none of that name.
-    pub fn remove_ivar(&mut self, object: Id, name: &str) -> Result<()> {
+    /// Removes an instance variable. Tells whether there was one of that name.
+    pub fn remove_ivar(&mut self, object: Id, name: &str) -> Result<bool> {
         let owner = self.expect_object(object, "have instance variables")?;
         let (owner, kind) = (owner.index, owner.kind());
         let mut removed = false;
@@ -229,9 +227,9 @@ impl Builder<'_, '_> {
         }
         if kind == Kind::Object {
             let name = self.symbol(name);
-            removed |= self.remove_entry(object, name).is_ok();
+            removed |= self.remove_entry(object, name)?;
         }
-        removed.then_some(()).ok_or_else(|| Error::new(ErrorKind::BadEdit, "there is no such instance variable"))
+        Ok(removed)
     }
 
     /// Extends an object, a string, a regexp, an array, a hash or a struct with a module.

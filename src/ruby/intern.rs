@@ -3,16 +3,17 @@
 use super::encoding::{BINARY, Charset, US_ASCII, UTF_8};
 use super::spec::{ENCODING_FLAG, ENCODING_NAME, Tag};
 use super::{Document, Kind, Value, float, integer};
-use alloc::{boxed::Box, collections::BTreeMap, string::String, vec::Vec};
+use alloc::{boxed::Box, string::String, vec::Vec};
+use hashbrown::HashMap;
 use num_bigint::BigInt;
 
 /// Made at a document's first edit.
 #[derive(Clone, Default)]
 pub(super) struct Interned {
     /// By encoding, then by bytes.
-    symbols: BTreeMap<String, BTreeMap<Vec<u8>, u32>>,
-    encodings: BTreeMap<String, u32>,
-    flonums: BTreeMap<u64, u32>,
+    symbols: HashMap<String, HashMap<Vec<u8>, u32>>,
+    encodings: HashMap<String, u32>,
+    flonums: HashMap<u64, u32>,
 }
 
 impl Interned {

@@ -16,7 +16,7 @@ pub(super) fn of<'d>(view: &RubyView<'d>, value: Value<'d>, limit: usize) -> Not
     let around = |open: String, close, arrow| Notation { open, close, separator: ",", arrow, marks_single: false };
     let record =
         |head: String, has_members: bool| around(format!("#<{head}{}", if has_members { " " } else { "" }), ">", "=");
-    let (has_fields, is_decorated) = (value.edges().len() > 1, facts.is_decorated);
+    let (has_fields, is_decorated) = (value.edges().len() > 1, !facts.decorations.is_empty());
     match value.kind() {
         Kind::Array => around(format!("{class}["), "]", ""),
         Kind::Hash if facts.variant.is_empty() => around(format!("{class}{{"), "}", " => "),

@@ -50,12 +50,12 @@ impl Time {
     }
 
     pub(super) fn of(value: Value<'_>) -> Option<Self> {
-        value.class().filter(|class| value.kind() == Kind::UserDefined && class.spells(TIME_CLASS))?;
+        let bytes = value.as_bytes().filter(|_| is_time(value))?;
         let ivar = |name| value.added_ivars().rfind(|(key, _)| key.spells(name)).map(|(_, value)| value);
-        // A padded integer could be long, and shared by a million times.
+        // A padded integer could be long, and shared by a million `Time`s.
         let number = |name| ivar(name).filter(|number| number.payload().len() <= 64);
         let int = |name| number(name).and_then(Value::as_i64);
-        let time = Self::read(value.as_bytes()?, int(TIME_YEAR))?;
+        let time = Self::read(bytes, int(TIME_YEAR))?;
         let big = |name| number(name).and_then(Value::as_bigint);
         let nanoseconds = match (big(TIME_NANO_NUMERATOR), big(TIME_NANO_DENOMINATOR)) {
             (Some(numerator), Some(denominator)) => u32::try_from(numerator.checked_div(&denominator)?).ok()?,
@@ -76,24 +76,34 @@ impl Time {
     }
 
     fn read(bytes: &[u8], year: Option<i64>) -> Option<Self> {
-        let mut input = Cursor::new(bytes, &Limits::new());
-        let [date, clock] = [input.array().ok()?, input.array().ok()?].map(u32::from_le_bytes);
+        let ([date, clock], beyond) = split(bytes)?;
         let bits = |word: u32, shift: u32, count: u32| i64::from(word >> shift & ((1 << count) - 1));
         if bits(date, 31, 1) == 0 {
             // Before Ruby 1.8: seconds and microseconds.
             return Some(Self::new(date.into(), u64::from(clock) * 1000));
         }
         let short_year = bits(date, 14, 16);
-        // A year beyond the 16 bits continues after the two words, as its distance from the nearest that fits.
-        let beyond = match packed::read(&mut input) {
-            Ok(length) => integer::small(spec::PLUS, input.take(usize::try_from(length.value).ok()?).ok()?)?,
-            Err(_) => 0,
-        };
+        let beyond = integer::small(spec::PLUS, beyond)?;
         let year = year.unwrap_or(1900 + short_year).checked_add(if short_year == 0 { -beyond } else { beyond })?;
         let days = days_before(i32::try_from(year).ok()?.into(), bits(date, 10, 4)) + bits(date, 5, 5) - 1;
         let seconds = bits(date, 0, 5) * 3600 + bits(clock, 26, 6) * 60 + bits(clock, 20, 6);
         Some(Self::new(days * DAY + seconds, bits(clock, 0, 20) as u64 * 1000))
     }
+}
+
+pub(super) fn is_time(value: Value<'_>) -> bool {
+    value.kind() == Kind::UserDefined && value.class().is_some_and(|class| class.spells(TIME_CLASS))
+}
+
+/// The two words of a time, and for a year beyond their 16 bits the distance from the nearest that fits.
+pub(super) fn split(bytes: &[u8]) -> Option<([u32; 2], &[u8])> {
+    let mut input = Cursor::new(bytes, &Limits::new());
+    let words = [input.array().ok()?, input.array().ok()?].map(u32::from_le_bytes);
+    if input.position() == bytes.len() || words[0] >> 31 == 0 {
+        return Some((words, &[]));
+    }
+    let length = usize::try_from(packed::read(&mut input).ok()?.value).ok()?;
+    Some((words, bytes.get(input.position()..)?.get(..length)?))
 }
 
 /// Three decimal digits, one in each half of a byte.

@@ -2,7 +2,7 @@
 
 use super::encoding::{US_ASCII, UTF_8};
 use super::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Shape, Tag};
-use super::{Document, Kind, ReadOptions, Value, write};
+use super::{Document, Kind, ReadOptions, Value, time, write};
 use crate::{Error, ErrorKind, Limits, Result};
 use alloc::{format, string::String};
 
@@ -41,6 +41,9 @@ fn fault(document: &Document<'_>, index: u32) -> Option<String> {
     match spelled.tag().shape() {
         Shape::Symbol => symbol_fault(value),
         Shape::Bytes if !matches!(value.kind(), Kind::String | Kind::Float) => name_fault(value),
+        Shape::ClassBytes if time::is_time(value) => {
+            time::split(value.as_bytes()?).is_none().then(|| "a Time whose bytes end too soon".into())
+        }
         Shape::ClassFields | Shape::ClassBytes | Shape::ClassValue => {
             let (&class, fields) = value.edges().split_first()?;
             let mut ivars = fields.as_chunks().0.iter().filter(|_| value.kind() == Kind::Object);

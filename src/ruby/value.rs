@@ -156,7 +156,7 @@ impl<'d> Value<'d> {
     /// The items of an array.
     #[inline]
     pub fn items(self) -> Option<Items<'d>> {
-        (self.tag().shape() == Shape::Items).then(|| Items { document: self.document, run: self.edges().iter() })
+        (self.tag().shape() == Shape::Items).then(|| Items { document: self.document, rest: self.edges().iter() })
     }
 
     /// The item of an array at `index`.
@@ -173,7 +173,7 @@ impl<'d> Value<'d> {
             Shape::ClassFields => self.edges().get(1..)?,
             _ => return None,
         };
-        Some(Entries { document: self.document, run: run.as_chunks().0.iter() })
+        Some(Entries { document: self.document, rest: run.as_chunks().0.iter() })
     }
 
     /// A hash's value for the string or symbol `name`, a struct's member, or an instance variable, whose `@` may be

@@ -24,8 +24,8 @@ pub(super) struct Facts<'d> {
     pub(super) variant: Cow<'d, str>,
     pub(super) class: Option<Value<'d>>,
     pub(super) is_time: bool,
-    /// Whether its wrappers give it members.
-    pub(super) is_decorated: bool,
+    /// The members that its wrappers give it.
+    pub(super) decorations: Vec<Member>,
 }
 
 pub(super) struct RubyView<'d> {
@@ -46,8 +46,8 @@ impl<'d> RubyView<'d> {
     /// The facts are kept where working them out again at each of a million uses would take quadratic time.
     pub(super) fn facts(&self, value: Value<'d>) -> Cow<'_, Facts<'d>> {
         let (arena, wrappers) = (&self.document.arena, value.wrappers());
-        let converts = !wrappers.is_empty() || matches!(value.kind(), Kind::Integer | Kind::Float);
-        let is_costly = (converts && value.payload().len() > CHEAP)
+        let converts = !wrappers.is_empty() || value.kind() != Kind::String;
+        let is_costly = (converts && value.as_bytes().unwrap_or(value.payload()).len() > CHEAP)
             || wrappers.len() > CHEAP
             || wrappers.iter().map(|&wrapper| arena.node(wrapper).len()).sum::<usize>() > CHEAP;
         let kept = is_costly.then(|| self.facts.get(value.index, || Facts::of(value))).flatten();
@@ -101,9 +101,9 @@ impl<'d> Facts<'d> {
             },
             _ => encoding.unwrap_or("").into(),
         };
-        let is_decorated = decorations(value, time.is_some()).next().is_some();
+        let decorations = decorations(value, time.is_some()).collect();
         let class = value.class().filter(|_| can_be_decorated(value));
-        Self { data, variant, class, is_time: time.is_some(), is_decorated }
+        Self { data, variant, class, is_time: time.is_some(), decorations }
     }
 }
 
@@ -138,7 +138,6 @@ fn can_be_decorated(value: Value<'_>) -> bool {
     value.tag().index().is_some()
 }
 
-/// The members that a value's wrappers give it.
 fn decorations(value: Value<'_>, is_time: bool) -> impl Iterator<Item = Member> {
     let is_shown = move |name: Value<'_>| !(is_time && time::OWN_IVARS.iter().any(|own| name.spells(own)));
     let ivars = value.added_ivars().filter(move |&(name, _)| is_shown(name)).map(field);
@@ -196,8 +195,7 @@ impl View for RubyView<'_> {
         let fixed = |name, value: Option<Value<'_>>| Some(Member { name: Name::Fixed(name), value: value?.index });
         members.extend(fixed(DUMP, value.dumped().or_else(|| opened(value))).or(fixed(DEFAULT, value.hash_default())));
         if !value.wrappers().is_empty() {
-            let facts = self.facts(value);
-            members.extend(facts.is_decorated.then(|| decorations(value, facts.is_time)).into_iter().flatten());
+            members.extend_from_slice(&self.facts(value).decorations);
         }
         members
     }

@@ -56,8 +56,8 @@ impl<'d> Value<'d> {
         }
     }
 
-    pub(super) fn keywords_field(self) -> Option<&'d [u32; 2]> {
-        self.wrapper_fields().find(|[name, _]| self.kind() == Kind::Hash && self.is_name(*name, KEYWORDS_FLAG))
+    fn marks_keywords(self, &[name, _]: &[u32; 2]) -> bool {
+        self.kind() == Kind::Hash && self.is_name(name, KEYWORDS_FLAG)
     }
 
     /// The name of the encoding of [`as_bytes`](Self::as_bytes), such as `UTF-8`, `US-ASCII` or `Shift_JIS`. A binary
@@ -76,10 +76,11 @@ impl<'d> Value<'d> {
     /// The instance variables that wrappers add, without those that only spell an encoding or a flag.
     pub(super) fn added_ivars(self) -> impl DoubleEndedIterator<Item = (Self, Self)> + Clone {
         // MRI reads a symbol's and drops them.
-        let keeps = self.kind() != Kind::Symbol;
-        let spelling = if keeps { self.encoding_field().or_else(|| self.keywords_field()) } else { None };
-        let fields = keeps.then(|| self.wrapper_fields()).into_iter().flatten();
-        let own = fields.filter(move |&field| !spelling.is_some_and(|spelling| core::ptr::eq(spelling, field)));
+        let fields = (self.kind() != Kind::Symbol).then(|| self.wrapper_fields()).into_iter().flatten();
+        let own = fields.filter(move |field| match self.as_bytes() {
+            Some(_) => self.encoding_in(field).is_none(),
+            None => !self.marks_keywords(field),
+        });
         own.map(move |&[name, value]| (self.child(name), self.child(value)))
     }
 
@@ -106,12 +107,17 @@ impl<'d> Value<'d> {
         self.to_text().unwrap_or_else(|| alloc::string::String::from_utf8_lossy(self.payload()))
     }
 
-    pub(super) fn module_symbols(self) -> impl DoubleEndedIterator<Item = Self> + Clone {
-        self.wrapped_by(Tag::Extended).flatten().map(move |&name| self.child(name))
+    /// A `USER_CLASS` replaces the class, and with it the modules of the wrappers inside.
+    pub(super) fn module_symbols(self) -> impl Iterator<Item = Self> + Clone {
+        let arena = &self.document.arena;
+        let nodes = self.wrappers().iter().map(|&wrapper| arena.node(wrapper));
+        let outside = nodes.take_while(|&node| Tag::of(node) != Tag::UserClass);
+        let names = outside.filter(|&node| Tag::of(node) == Tag::Extended).flat_map(|node| arena.children(node));
+        names.map(move |&name| self.child(name))
     }
 
     /// The names of the modules that the value is extended with, the latest first.
-    pub fn modules(self) -> impl DoubleEndedIterator<Item = Cow<'d, str>> + Clone {
+    pub fn modules(self) -> impl Iterator<Item = Cow<'d, str>> + Clone {
         self.module_symbols().map(Self::lossy_name)
     }
 
@@ -126,7 +132,7 @@ impl<'d> Value<'d> {
 
     /// Whether this is a hash that `ruby2_keywords` has flagged.
     pub fn is_ruby2_keywords(self) -> bool {
-        self.keywords_field().is_some()
+        self.wrapper_fields().any(|field| self.marks_keywords(field))
     }
 }
 

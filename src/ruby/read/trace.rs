@@ -12,10 +12,8 @@ pub(super) fn counted(count: i64, noun: &str) -> String {
 }
 
 impl<I: Input, T: Trace> Reader<'_, '_, I, T> {
-    /// A node's bytes. The document has no input yet to take them from.
     pub(super) fn payload(&self, node: Node) -> &[u8] {
-        let offset = node.bits() as u32 as usize;
-        self.input.bytes().get(offset..offset + node.len()).unwrap_or_default()
+        self.document.arena.bytes_in(node, self.input.bytes())
     }
 
     /// Reports the bytes since the tag. `numbered` says whether the value is about to take an index.

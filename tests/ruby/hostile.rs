@@ -1,0 +1,134 @@
+//! Inputs that would overflow a stack, or take hours, if anything were recursive or quadratic.
+
+use crate::{marshal, packed};
+use marshalry::ruby::Document;
+use marshalry::ErrorKind;
+
+const DEPTH: usize = 100_000;
+const MANY: usize = 70_000;
+
+/// Everything that the library can do with any document.
+fn exercise(bytes: &[u8]) {
+    let document = Document::parse(bytes).unwrap();
+    assert!(document.to_bytes().unwrap() == bytes);
+    document.validate().unwrap();
+    assert!(document == document.clone().into_owned());
+    assert!(format!("{document:#?}").len() < 100 * bytes.len());
+    assert!(document.root().get("missing").is_none());
+}
+
+fn on_small_stack(job: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(256 << 10).spawn(job).unwrap().join().unwrap();
+}
+
+/// For each way to nest, a value of so many levels.
+pub fn nested(levels: usize) -> Vec<Vec<u8>> {
+    let ways: [(&[u8], &[u8]); 6] = [
+        (b"[\x06", b""),
+        (b"}\x00", b""),
+        (b"o;\x00\x06;\x00", b""),
+        (b"U;\x00", b""),
+        (b"Ie;\x00[\x06", b"\x00"),
+        (b"Iu;\x00\x00\x06;\x00", b""),
+    ];
+    let nest = |(open, close): (&[u8], &[u8])| {
+        marshal(&[b"[\x07:\x06A", &open.repeat(levels - 2)[..], b"0", &close.repeat(levels - 2)].concat())
+    };
+    ways.map(nest).into()
+}
+
+#[test]
+fn the_depth_limit_fits_a_small_stack() {
+    on_small_stack(|| nested(DEPTH).iter().for_each(|bytes| exercise(bytes)));
+}
+
+#[test]
+fn nesting_past_the_limit_is_refused() {
+    let names = marshal(&[&b"o"[..], &b"I:\x06A\x06".repeat(DEPTH + 2)].concat());
+    for bytes in nested(DEPTH + 2).into_iter().chain([names]) {
+        let error = Document::parse(&bytes).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::LimitExceeded);
+        assert!(error.to_string().len() < 400);
+    }
+    let wrappers = marshal(&[&b"I".repeat(MANY)[..], b"0", &vec![0; MANY]].concat());
+    assert_eq!(Document::parse(&wrappers).unwrap_err().kind(), ErrorKind::LimitExceeded);
+}
+
+/// 64 arrays, each of which holds the next one twice.
+pub fn doubling() -> Vec<u8> {
+    let links = (1..=64).rev().flat_map(|index| [b'@', index + 5]);
+    marshal(&[b"[\x07".repeat(64), b"[\x00".to_vec(), links.collect()].concat())
+}
+
+#[test]
+fn sharing_is_not_expanded() {
+    exercise(&doubling());
+    #[cfg(feature = "serde")]
+    {
+        #[derive(Debug, serde::Deserialize)]
+        struct Tree(#[expect(dead_code, reason = "only made")] Vec<Tree>);
+        let error = marshalry::ruby::from_slice::<Tree>(&doubling()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::LimitExceeded);
+    }
+}
+
+/// Arrays of one costly value and many uses of it.
+pub fn heavily_shared() -> Vec<Vec<u8>> {
+    let long = |fill: &[u8]| [packed(4 * MANY), fill.repeat(4 * MANY / fill.len())].concat();
+    let sjis = b"\x06:\x0dencoding\"\x0eShift_JIS";
+    let link = b"@\x06";
+    let cases: [(Vec<u8>, &[u8]); 10] = [
+        ([&b"I\""[..], &long(b"\x82\xa0"), sjis].concat(), link),
+        ([&b"I:"[..], &long(b"\x82\xa0"), sjis].concat(), b"o;\x00\x06;\x000"),
+        ([&b":"[..], &long(b"A")].concat(), b"C;\x00[\x00"),
+        ([&b"f"[..], &long(b"0")].concat(), link),
+        ([&b"l+"[..], &packed(2 * MANY), &vec![0; 4 * MANY]].concat(), link),
+        ([&b"l+"[..], &packed(2 * MANY), &vec![7; 4 * MANY]].concat(), link),
+        ([&b"I\"\x00"[..], &packed(MANY), b":\x06ET", &b";\x00F".repeat(MANY - 1)].concat(), link),
+        ([&b"e:\x06M"[..], &b"e;\x00".repeat(MANY), b"\"\x00"].concat(), link),
+        ([&b"Iu:\x09Time\x0d12345678"[..], &packed(MANY), b":\x09zone0", &b";\x060".repeat(MANY - 1)].concat(), link),
+        ([&b"\""[..], &long(b"x")].concat(), b"I\"\x00\x06:\x0dencoding@\x06"),
+    ];
+    cases.map(|(value, usage)| marshal(&[&b"["[..], &packed(MANY + 1), &value, &usage.repeat(MANY)].concat())).into()
+}
+
+#[test]
+fn a_use_of_a_costly_value_is_cheap() {
+    heavily_shared().iter().for_each(|bytes| exercise(bytes));
+}
+
+#[test]
+fn claimed_counts_are_not_believed() {
+    for tag in [&b"["[..], b"{", b"}", b"\"", b"l+", b"o:\x06A", b"I0"] {
+        let bytes = marshal(&[tag, b"\x04\xff\xff\xff\xff"].concat());
+        assert_eq!(Document::parse(&bytes).unwrap_err().kind(), ErrorKind::Truncated);
+    }
+}
+
+/// An escape sequence in every place that holds text.
+pub fn escapes() -> Vec<u8> {
+    let text = b"\x0c\x1b[2J\xc2\x9b\r";
+    let places: [(&[u8], &[u8]); 9] = [
+        (b"\"", b""),
+        (b":", b""),
+        (b"/", b"\x00"),
+        (b"c", b""),
+        (b"f", b""),
+        (b"o:", b"\x06;\x000"),
+        (b"I\"\x00\x06:\x0dencoding\"", b""),
+        (b"Iu:\x09Time\x0d12345678\x06:\x09zone\"", b""),
+        (b"e:", b"C;\x00{\x06;\x000"),
+    ];
+    marshal(&[b"[\x0e".to_vec(), places.map(|(before, after)| [before, text, after].concat()).concat()].concat())
+}
+
+#[test]
+fn control_characters_are_escaped() {
+    let mut bytes = escapes();
+    let shown = format!("{:?}", Document::parse(&bytes).unwrap());
+    bytes.pop();
+    let error = Document::parse(&bytes).unwrap_err().to_string();
+    for text in [shown, error] {
+        assert!(text.contains("[2J") && !text.contains(char::is_control), "{text:?}");
+    }
+}
