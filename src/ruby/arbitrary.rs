@@ -16,12 +16,14 @@ impl<'a> Arbitrary<'a> for Document<'_> {
         let mut document = Document::new();
         let mut builder = document.builder();
         let mut values = vec![builder.nil()];
+        let holds_all = input.ratio(3, 4)?;
         while !input.is_empty() {
             let made = make(&mut builder, &values, input)?;
             values.extend(made);
         }
-        // The last value tends to hold the most others.
-        let _ = builder.set_root(values[values.len() - 1]);
+        let last = values[values.len() - 1];
+        let root = if holds_all { builder.array(values).unwrap_or(last) } else { last };
+        let _ = builder.set_root(root);
         Ok(document)
     }
 }

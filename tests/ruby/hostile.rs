@@ -39,7 +39,13 @@ pub fn nested(levels: usize) -> Vec<Vec<u8>> {
 
 #[test]
 fn the_depth_limit_fits_a_small_stack() {
-    on_small_stack(|| nested(DEPTH).iter().for_each(|bytes| exercise(bytes)));
+    on_small_stack(|| {
+        for bytes in nested(DEPTH) {
+            assert!(Document::parse(&bytes).unwrap().to_bytes().unwrap() == bytes);
+        }
+        // No function that calls itself fits this many times either.
+        nested(DEPTH / 10).iter().for_each(|bytes| exercise(bytes));
+    });
 }
 
 #[test]

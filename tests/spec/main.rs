@@ -4,6 +4,8 @@
 #[path = "../../codegen/mod.rs"]
 mod codegen;
 mod python;
+#[cfg(feature = "ruby")]
+mod ruby;
 #[path = "../support/mod.rs"]
 mod support;
 
