@@ -1,9 +1,9 @@
 //! A parsed or built value, with all that it holds.
 
-use super::spec::CONSTANTS;
+use super::spec::{CONSTANTS, Shape, spec_of};
 use super::write::{Slots, Writer};
 use super::{Builder, ReadOptions, Release, Value, WriteOptions, read, respell, validate};
-use crate::wire::{Arena, Cursor, Input, Silent, Trace};
+use crate::wire::{Arena, Cursor, Input, Reachable, Silent, Trace};
 use crate::{Id, Limits, Result};
 use alloc::{borrow::Cow, vec::Vec};
 use core::{fmt, ops::Range};
@@ -110,6 +110,22 @@ impl<'a> Document<'a> {
     #[inline]
     pub fn root(&self) -> Value<'_> {
         self.value(self.root)
+    }
+
+    /// The root and every value in it, in the order written. A shared value comes once, so this ends on cycles.
+    ///
+    /// ```
+    /// let document = marshalry::python::Document::parse(b"[\x03\0\0\0\xfa\x01ar\0\0\0\0)\x01z\x01b")?;
+    /// assert_eq!(document.values().filter_map(|value| value.as_str()).collect::<Vec<_>>(), ["a", "b"]);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[inline]
+    pub fn values(&self) -> impl Iterator<Item = Value<'_>> + Clone {
+        let children = |node| match self.arena.children(node) {
+            children if matches!(spec_of(node).shape, Shape::Pairs) => children.as_chunks::<2>().0.as_flattened(),
+            children => children,
+        };
+        Reachable::new(&self.arena, &self.root, children).map(|index| self.value(index))
     }
 
     /// The value that an id names. Fails for an id of another document.
