@@ -24,29 +24,34 @@ const TEXT: &str = "text, not marshal data. Name the compiled or dumped file ins
 /// A bare Python value has no magic number, and can start like any of the rest. So a file is taken for something
 /// else only if it does not parse as such values.
 pub(super) fn format(bytes: &[u8], options: &FileOptions) -> Result<Format> {
+    let fault = |format: Format, bytes| format.codec(options).parts(bytes).find_map(Result::err);
+    if python::recognises_pyc(bytes) {
+        let is_bare = fault(Format::Python, bytes).is_none() && fault(Format::Pyc, bytes).is_some();
+        return Ok(if is_bare { Format::Python } else { Format::Pyc });
+    }
     #[cfg(feature = "ruby")]
-    if crate::ruby::recognises(bytes) && !python::recognises_pyc(bytes) {
+    if crate::ruby::recognises(bytes) {
         return Ok(Format::Ruby);
     }
     #[cfg(feature = "ocaml")]
     if false {
         return Ok(Format::Ocaml);
     }
-    let fault = |format: Format, bytes| format.codec(options).parts(bytes).find_map(Result::err);
-    if python::recognises_pyc(bytes) {
-        let is_bare = fault(Format::Python, bytes).is_none() && fault(Format::Pyc, bytes).is_some();
-        return Ok(if is_bare { Format::Python } else { Format::Pyc });
-    }
     let foreign = foreign(bytes);
-    let resembles_pyc = foreign.is_none() && python::recognises_pyc(bytes);
-    let examined = if foreign.is_some() || resembles_pyc { bytes } else { bytes.get(..1).unwrap_or(bytes) };
-    let message = match (fault(Format::Python, examined), foreign) {
-        (Some(_), _) if resembles_pyc => return Ok(Format::Pyc),
-        (Some(_), Some(what)) => format!("this looks like {what}"),
-        (Some(error), None) if error.kind() == ErrorKind::UnknownTag => {
-            format!("this is no marshal data of a known format. As a bare Python value: {}", error.message())
-        }
-        _ => return Ok(Format::Python),
+    let has_rival = foreign.is_some() || python::may_be_pyc(bytes);
+    let examined = if has_rival { bytes } else { bytes.get(..1).unwrap_or(bytes) };
+    let Some(fault) = fault(Format::Python, examined) else { return Ok(Format::Python) };
+    let message = match foreign {
+        Some(what) => format!("this looks like {what}"),
+        None if python::is_rather_pyc(bytes, &fault, &options.python_options()) => return Ok(Format::Pyc),
+        None if fault.kind() != ErrorKind::UnknownTag || fault.offset() != Some(0) => return Ok(Format::Python),
+        // Its own reader says best what is wrong with it.
+        #[cfg(feature = "ruby")]
+        None if crate::ruby::resembles(bytes) => return Ok(Format::Ruby),
+        None => format!(
+            "this is no marshal data of a known format, or its start is missing. As a bare Python value: {}",
+            fault.message()
+        ),
     };
     Err(Error::new(ErrorKind::UnknownFormat, message).at(0))
 }

@@ -47,13 +47,9 @@ impl Format {
     }
 
     pub(super) fn codec(self, options: &FileOptions) -> Box<dyn Codec> {
-        let python = options
-            .python
-            .into_iter()
-            .fold(python::ReadOptions::new().limits(options.limits), python::ReadOptions::release);
         match self {
-            Self::Python => Box::new(python),
-            Self::Pyc => Box::new(python::PycCodec(python)),
+            Self::Python => Box::new(options.python_options()),
+            Self::Pyc => Box::new(python::PycCodec(options.python_options())),
             #[cfg(feature = "ruby")]
             Self::Ruby => Box::new(crate::ruby::ReadOptions::new().limits(options.limits)),
             #[cfg(feature = "ocaml")]

@@ -55,6 +55,7 @@ pub fn from_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
 }
 
 /// Makes the file that [`File::to_exact_json`] described, with any edits. The JSON names its own format and release.
+/// Other JSON fails with [`ErrorKind::UnknownFormat`].
 ///
 /// ```
 /// use marshalry::{File, FileOptions};

@@ -97,6 +97,9 @@ impl<'a> File<'a> {
 
     /// Writes what differs from this file to the other, by path, and nothing if they are the same bytes.
     pub fn diff(&self, other: &File<'_>, options: &ShowOptions, out: &mut dyn fmt::Write) -> Result<Difference> {
+        if (self.bytes, self.format, self.options.python) == (other.bytes, other.format, other.options.python) {
+            return self.parse().map(|()| Difference::None);
+        }
         inspect::diff((self.bytes, self.parts()), (other.bytes, other.parts()), options.style, out)
     }
 

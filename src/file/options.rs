@@ -3,7 +3,7 @@
 use super::Format;
 use crate::Limits;
 use crate::inspect::Style;
-use crate::python::Release;
+use crate::python::{ReadOptions, Release};
 
 /// How to read a [`File`](super::File), or to make one from JSON.
 #[derive(Clone, Debug, Default)]
@@ -35,6 +35,10 @@ impl FileOptions {
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
+    }
+
+    pub(super) fn python_options(&self) -> ReadOptions {
+        self.python.into_iter().fold(ReadOptions::new().limits(self.limits), ReadOptions::release)
     }
 }
 

@@ -12,7 +12,7 @@ use core::fmt::{self, Write};
 
 /// How many bytes stand beside a row's meaning. The rest follow on lines of twice as many.
 const BYTES_PER_ROW: usize = 8;
-/// How many raw bytes `show` prints, unless all is asked for.
+/// How many raw bytes `show` prints unless all is asked for, and `explain` after a fault.
 const RAW_BYTES: usize = 24;
 
 pub(crate) fn show(parts: Parts<'_>, style: Style, out: &mut dyn Write) -> Result<()> {
@@ -32,7 +32,7 @@ pub(crate) fn show(parts: Parts<'_>, style: Style, out: &mut dyn Write) -> Resul
             Part::Value { contents, .. } => tree(&*contents.view(), contents.root(), style, out)?,
             Part::Raw { bytes, .. } => {
                 let shown = bytes.get(..RAW_BYTES).filter(|_| !style.full).unwrap_or(bytes);
-                write!(out, "{} bytes: {}{}", bytes.len(), hex(shown), if shown == bytes { "" } else { " …" })?;
+                write!(out, "{}: {}{}", counted_bytes(bytes), hex(shown), if shown == bytes { "" } else { " …" })?;
             }
         }
         out.write_char('\n')?;
@@ -43,9 +43,22 @@ pub(crate) fn show(parts: Parts<'_>, style: Style, out: &mut dyn Write) -> Resul
 pub(crate) fn explain(codec: &dyn Codec, bytes: &[u8], color: bool, out: &mut dyn Write) -> Result<()> {
     let titles = format!("{:>8}  {:23}  {:22} {:>5}  place and meaning", "offset", "bytes", "tag", "slot");
     let mut written = writeln!(out, "{}", Paint::Faint.on(titles, color));
-    let verdict = codec.explain(bytes, &mut |row| written = written.and_then(|()| write_row(&row, color, out)));
+    let mut end = 0;
+    let verdict = codec.explain(bytes, &mut |row| {
+        end = if row.unpacked { end } else { row.offset + row.bytes.len() };
+        written = written.and_then(|()| write_row(&row, color, out));
+    });
     written?;
+    if let Some(rest) = bytes.get(end..).filter(|rest| verdict.is_err() && !rest.is_empty()) {
+        let meaning = format!("the last {} of the file", counted_bytes(rest));
+        let shown = rest.get(..RAW_BYTES).unwrap_or(rest);
+        write_row(&Row { offset: end, bytes: shown, place: "unread".into(), meaning, ..Row::default() }, color, out)?;
+    }
     verdict
+}
+
+fn counted_bytes(bytes: &[u8]) -> String {
+    format!("{} byte{}", bytes.len(), if bytes.len() == 1 { "" } else { "s" })
 }
 
 fn write_row(row: &Row<'_>, color: bool, out: &mut dyn Write) -> fmt::Result {

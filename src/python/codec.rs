@@ -1,9 +1,9 @@
 //! Bare values and `.pyc` files as rows of parts, for the format-neutral code.
 
 use super::header::{self, MAGIC_LENGTH};
-use super::spec::CHECK_SOURCE;
-use super::{Document, Header, Invalidation, Pyc, ReadOptions, Stream, WriteOptions, diagnose, path};
-use crate::Result;
+use super::spec::{CHECK_SOURCE, HeaderForm};
+use super::{Document, Header, Invalidation, Pyc, ReadOptions, Release, Stream, WriteOptions, diagnose, path};
+use crate::{Error, ErrorKind, Result};
 use crate::inspect::{Build, Codec, Contents, Form, Part, Parts, Spelling, View};
 use crate::wire::{Input, Row, Silent};
 use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
@@ -11,6 +11,43 @@ use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
 /// Whether the bytes start with a known magic number, whole or damaged by a line-end conversion.
 pub(crate) fn recognises_pyc(bytes: &[u8]) -> bool {
     header::release_of(bytes).is_some() || diagnose::has_converted_magic(bytes)
+}
+
+/// Whether the bytes end their first word as a magic number does.
+fn ends_like_magic(bytes: &[u8]) -> bool {
+    Release::all().any(|release| bytes.get(2..MAGIC_LENGTH) == Some(&release.spec().magic_end))
+}
+
+fn has_code_after_header(bytes: &[u8]) -> bool {
+    HeaderForm::ALL.iter().any(|form| diagnose::starts_code(bytes, form.length(), Release::default()))
+}
+
+/// Whether the bytes have any mark of a `.pyc` whose magic number is unknown. It costs no parsing.
+pub(crate) fn may_be_pyc(bytes: &[u8]) -> bool {
+    ends_like_magic(bytes) || has_code_after_header(bytes)
+}
+
+/// Whether bytes that fail as bare values with `fault` are more likely a `.pyc` whose magic number is unknown.
+pub(crate) fn is_rather_pyc(bytes: &[u8], fault: &Error, options: &ReadOptions) -> bool {
+    let fails_in_header = fault.offset().is_some_and(|offset| offset < HeaderForm::Flags.length());
+    match (ends_like_magic(bytes), has_code_after_header(bytes)) {
+        (true, has_code) => has_code || fails_in_header,
+        // Any string may have the letter of a code object's tag there.
+        (false, true) => {
+            (fault.kind() == ErrorKind::UnknownTag && fault.offset() == Some(0))
+                || Pyc::parse_with(bytes, &options.clone().release(options.release.unwrap_or_default()))
+                    .is_ok_and(|pyc| pyc.validate().is_ok())
+        }
+        (false, false) => false,
+    }
+}
+
+/// Says more of a fault in the bare value that starts at `start`.
+fn diagnosed(error: Error, bytes: &[u8], start: usize, options: &ReadOptions) -> Error {
+    if start == 0 {
+        return diagnose::bare(error, bytes, options);
+    }
+    error.with_hint(&format!("The first {start} bytes are whole values, and marshal.loads reads only the first"))
 }
 
 /// A value of a file, without the header before it and the bytes after it.
@@ -68,7 +105,7 @@ impl Codec for ReadOptions {
         let (mut stream, options) = (Stream::with_options(bytes, self), self.clone());
         Box::new(core::iter::from_fn(move || {
             let start = stream.offset();
-            let outcome = stream.next()?.map_err(|error| diagnose::bare(error, bytes, &options));
+            let outcome = stream.next()?.map_err(|error| diagnosed(error, bytes, start, &options));
             Some(outcome.map(|document| Part::Value {
                 name: path::root(Some(document.root().node())),
                 contents: Box::new(Body::Bare(document)),
@@ -83,7 +120,7 @@ impl Codec for ReadOptions {
             let base = stream.offset();
             let mut shifted: &mut dyn FnMut(Row<'_>) = &mut |next| row(Row { offset: base + next.offset, ..next });
             let Some(outcome) = stream.next_traced(&mut shifted) else { return Ok(()) };
-            outcome.map_err(|error| diagnose::bare(error, bytes, self))?;
+            outcome.map_err(|error| diagnosed(error, bytes, base, self))?;
         }
     }
 

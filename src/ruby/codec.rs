@@ -16,6 +16,11 @@ pub(crate) fn recognises(bytes: &[u8]) -> bool {
     matches!(*bytes, [MAJOR, minor, tag, ..] if minor <= MINOR && Tag::is_known(tag))
 }
 
+/// Whether the bytes start like a stream, if a damaged one or one of a later version.
+pub(crate) fn resembles(bytes: &[u8]) -> bool {
+    bytes.first() == Some(&MAJOR)
+}
+
 struct Parsed<'a> {
     document: Document<'a>,
     bytes: &'a [u8],

@@ -55,7 +55,7 @@ mod write;
 #[cfg(feature = "serde")]
 pub use self::serde::{from_slice, from_slice_with, from_value, to_vec, to_vec_with};
 pub use builder::Builder;
-pub(crate) use codec::recognises;
+pub(crate) use codec::{recognises, resembles};
 pub use document::Document;
 pub use items::{Entries, Items};
 pub use options::{ReadOptions, WriteOptions};

@@ -108,9 +108,9 @@ pub struct Check {
     /// Files, folders, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
-    /// Also tell whether each .pyc is stale against its source
-    #[arg(long)]
-    pub source: bool,
+    /// Also tell whether each .pyc is stale against its source: beside it, above __pycache__, or FILE
+    #[arg(long, value_name = "FILE", require_equals = true)]
+    pub source: Option<Option<PathBuf>>,
     /// Print a line of JSON for each file, and nothing else
     #[arg(long)]
     pub json: bool,

@@ -1,7 +1,7 @@
 //! `check`.
 
 use crate::args::{Check, Common};
-use crate::failure::{Result, Status};
+use crate::failure::{Failure, Result, Status};
 use crate::input::{self, has_extension};
 use crate::walk::{self, Found};
 use crate::{Context, escape, normalize, source};
@@ -21,12 +21,15 @@ struct Facts {
     release: Option<String>,
 }
 
-pub fn run(arguments: &Check, context: &mut Context) -> Status {
+pub fn run(arguments: &Check, context: &mut Context) -> Result<Status> {
     let found = walk::find(&arguments.paths, |entry| {
         let path = entry.path();
         (arguments.all_files || has_extension(path, EXTENSIONS) || has_extension(path, normalize::EXTENSIONS))
             && (entry.file_type().is_file() || path.is_file())
     });
+    if matches!(arguments.source, Some(Some(_))) && found.len() > 1 {
+        return Err(Failure::trouble("--source=FILE is for one .pyc. A plain --source finds the source of each"));
+    }
     let (common, mut status, mut failed) = (context.common, Status::Fine, 0);
     let work = |found: &Found| {
         let mut facts = Facts::default();
@@ -36,6 +39,7 @@ pub fn run(arguments: &Check, context: &mut Context) -> Status {
     walk::each(&found, !arguments.json, work, |found, (facts, verdict)| {
         if arguments.json {
             context.output.put(json_line(&found.path, &facts, &verdict).as_bytes());
+            context.output.flush();
         }
         if let Err(failure) = verdict {
             (status, failed) = (status.max(failure.status), failed + 1);
@@ -52,7 +56,7 @@ pub fn run(arguments: &Check, context: &mut Context) -> Status {
         };
         context.output.put(format!("{} checked: {outcome}\n", walk::files(found.len())).as_bytes());
     }
-    status
+    Ok(status)
 }
 
 fn check(path: &Path, arguments: &Check, common: &Common, facts: &mut Facts) -> Result<()> {
@@ -68,8 +72,9 @@ fn check(path: &Path, arguments: &Check, common: &Common, facts: &mut Facts) -> 
     }
     *facts = Facts { format: Some(file.format()), release: file.release() };
     file.check()?;
-    if arguments.source && file.format() == Format::Pyc {
-        source::fresh(path, Pyc::parse_with(&bytes, &common.python_options())?.header(), &common.limits())?;
+    if let (Some(named), Format::Pyc) = (&arguments.source, file.format()) {
+        let source = named.clone().map_or_else(|| source::find(path), Ok)?;
+        source::fresh(&source, Pyc::parse_with(&bytes, &common.python_options())?.header(), &common.limits())?;
     }
     Ok(())
 }

@@ -36,6 +36,11 @@ impl Failure {
         Self { message: format!("{subject}: {}", self.message), ..self }
     }
 
+    /// Adds a sentence on the consequence or the remedy.
+    pub fn with_hint(self, hint: &str) -> Self {
+        Self { message: format!("{}. {hint}", self.message), ..self }
+    }
+
     pub fn in_file(self, path: &Path) -> Self {
         self.about(&escape::name(path))
     }
@@ -49,7 +54,13 @@ impl Failure {
 
 impl From<marshalry::Error> for Failure {
     fn from(error: marshalry::Error) -> Self {
-        Self { offset: error.offset(), ..Self::bad(error.to_string()) }
+        // The library names a limit as the command's option does.
+        let limit = error.message().split([' ', '.']).find(|word| word.starts_with("max-"));
+        let message = match limit.filter(|_| error.kind() == marshalry::ErrorKind::LimitExceeded) {
+            Some(limit) => format!("{error}. --{limit} raises the limit"),
+            None => error.to_string(),
+        };
+        Self { offset: error.offset(), ..Self::bad(message) }
     }
 }
 

@@ -36,8 +36,9 @@ fn main() -> ExitCode {
         let outcome = context.run(&command);
         // What `explain` could read of a damaged file is its whole output.
         let is_explained =
-            matches!((&command, &outcome), (Command::Explain { .. }, Err(Failure { offset: Some(1..), .. })));
-        context.output.finish(outcome.is_ok() || is_explained).and(outcome)
+            matches!((&command, &outcome), (Command::Explain { .. }, Err(Failure { offset: Some(_), .. })));
+        let is_complete = outcome.is_ok() || (is_explained && context.output.is_begun);
+        context.output.finish(is_complete).and(outcome)
     });
     let status = outcome.unwrap_or_else(|failure| {
         failure.print(error_color);
@@ -66,7 +67,7 @@ impl Context<'_> {
             Command::ToJson { ref file, exact: false } => self.print(file, |file, out| file.to_json(out))?,
             Command::ToJson { ref file, exact: true } => self.print(file, |file, out| file.to_exact_json(out))?,
             Command::FromJson { ref file, exact } => self.convert_json(file, exact)?,
-            Command::Check(ref arguments) => return Ok(check::run(arguments, self)),
+            Command::Check(ref arguments) => return check::run(arguments, self),
             Command::Normalize(ref arguments) => return normalize::run(arguments, self),
             Command::Diff { ref a, ref b, full, allow_spelling } => {
                 let allowed = if allow_spelling { Difference::Spelling } else { Difference::None };
@@ -99,14 +100,21 @@ impl Context<'_> {
     }
 
     fn convert_json(&mut self, path: &Path, exact: bool) -> Result<()> {
-        if !exact && !matches!(self.common.format, Some(Format::Python | Format::Ruby)) {
-            return Err(Failure::trouble(
-                "from-json needs --format python or --format ruby for plain JSON, or --exact for what to-json --exact wrote",
-            ));
-        }
-        let convert = if exact { marshalry::from_exact_json } else { marshalry::from_json };
-        let bytes = convert(&self.read(path)?, &self.common.file_options()).in_file(path)?;
-        self.put_binary(&bytes)
+        let options = self.common.file_options();
+        let bytes = match (exact, self.common.format) {
+            (true, _) => marshalry::from_exact_json(&self.read(path)?, &options),
+            (false, Some(Format::Python | Format::Ruby)) => marshalry::from_json(&self.read(path)?, &options),
+            // The exact form names itself, and nothing else can be meant.
+            (false, _) => match marshalry::from_exact_json(&self.read(path)?, &options) {
+                Err(error) if error.kind() == ErrorKind::UnknownFormat => {
+                    let usage = "plain JSON needs --format python or --format ruby. The other formats are made only \
+                                 of what to-json --exact wrote";
+                    return Err(Failure::trouble(usage).in_file(path));
+                }
+                converted => converted,
+            },
+        };
+        self.put_binary(&bytes.in_file(path)?)
     }
 
     fn diff(&mut self, a: &Path, b: &Path, style: &ShowOptions) -> Result<Difference> {

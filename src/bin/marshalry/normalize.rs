@@ -9,7 +9,8 @@ use crate::{Context, escape, source};
 use marshalry::python::{NormalizeOptions, Pyc};
 use marshalry::{File, Format};
 use std::collections::HashMap;
-use std::io::Write;
+use std::fs::Metadata;
+use std::io::{self, Write};
 use std::path::Path;
 
 pub const EXTENSIONS: &[&str] = &["pyc", "pyo"];
@@ -85,11 +86,8 @@ fn rewrite(names: &[Found], arguments: &Normalize, common: &Common) -> Result<bo
     if !metadata.is_file() {
         return Err(Failure::trouble("this is no regular file, and cannot be replaced. Use -o"));
     }
-    let replacement = Replacement::of(path)?;
-    replacement.file().write_all(&new)?;
-    replacement.inherit(&metadata).map_err(|error| Failure::from(error).about("its owner and mode cannot be kept"))?;
-    replacement.file().set_modified(metadata.modified()?)?;
-    replacement.commit(arguments.sync)?;
+    write(path, &new, &metadata, arguments.sync)
+        .map_err(|error| Failure::from(error).about("cannot be replaced").with_hint("It is left as it was"))?;
     for other in &names[1..] {
         // A symbolic link, or the same name given twice, has the new content already.
         if replace::identity(&other.path.metadata()?) == replace::identity(&metadata) {
@@ -97,6 +95,14 @@ fn rewrite(names: &[Found], arguments: &Normalize, common: &Common) -> Result<bo
         }
     }
     Ok(true)
+}
+
+fn write(path: &Path, bytes: &[u8], old: &Metadata, sync: bool) -> io::Result<()> {
+    let replacement = Replacement::of(path, true)?;
+    replacement.file().write_all(bytes)?;
+    replacement.inherit(old).map_err(|error| io::Error::other(format!("its owner and mode cannot be kept: {error}")))?;
+    replacement.file().set_modified(old.modified()?)?;
+    replacement.commit(sync)
 }
 
 fn normalized(path: &Path, bytes: &[u8], arguments: &Normalize, common: &Common) -> Result<Vec<u8>> {
@@ -111,7 +117,7 @@ fn normalized(path: &Path, bytes: &[u8], arguments: &Normalize, common: &Common)
     let options = arguments.replace_prefix.iter().fold(options, |options, (old, new)| options.replace_prefix(old, new));
     let options = arguments.strip_prefix.iter().fold(options, |options, prefix| options.strip_prefix(prefix));
     // Only a fresh file gets a hash: it would make stale code pass for that of the source.
-    let source = || source::fresh(path, pyc.header(), &common.limits());
+    let source = || source::fresh(&source::find(path)?, pyc.header(), &common.limits());
     Ok(pyc.normalize(&match arguments.hash {
         Some(HashMode::Checked) => options.checked_hash(&source()?),
         Some(HashMode::Unchecked) => options.unchecked_hash(&source()?),

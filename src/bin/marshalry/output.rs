@@ -5,7 +5,7 @@ use crate::failure::{Failure, InFile, Result};
 use crate::input::is_standard;
 use crate::replace::Replacement;
 use clap::ColorChoice;
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::{env, fmt};
@@ -26,6 +26,8 @@ pub struct Output {
     name: PathBuf,
     error: Option<io::Error>,
     pub is_terminal: bool,
+    /// Whether anything was written.
+    pub is_begun: bool,
 }
 
 impl Output {
@@ -41,19 +43,20 @@ impl Output {
 
     fn new(sink: impl Write + 'static, name: &Path) -> Self {
         let sink = BufWriter::with_capacity(1 << 16, Box::new(sink) as _);
-        Self { sink, replacement: None, name: name.into(), error: None, is_terminal: false }
+        Self { sink, replacement: None, name: name.into(), error: None, is_terminal: false, is_begun: false }
     }
 
     fn file(path: &Path) -> io::Result<Self> {
         let old = fs::metadata(path).ok();
+        if old.as_ref().is_some_and(Metadata::is_dir) {
+            return Err(io::Error::other("this is a folder. Name a file after -o"));
+        }
         // A device, a pipe or an open descriptor cannot be replaced.
-        if old.as_ref().is_some_and(|old| !old.is_file())
-            || path.starts_with("/dev/fd")
-            || path == Path::new("/dev/stdout")
-        {
+        let is_descriptor = ["/dev/fd", "/dev/stdout", "/dev/stderr", "/proc"].iter().any(|own| path.starts_with(own));
+        if is_descriptor || old.as_ref().is_some_and(|old| !old.is_file()) {
             return Ok(Self::new(File::options().append(true).open(path)?, path));
         }
-        let replacement = Replacement::of(path)?;
+        let replacement = Replacement::of(path, old.is_some())?;
         if let Some(old) = old {
             // Whoever may replace a file but not give it away gets it as their own, as from an editor.
             let _ = replacement.inherit(&old);
@@ -63,6 +66,7 @@ impl Output {
     }
 
     pub fn put(&mut self, bytes: &[u8]) {
+        self.is_begun = true;
         self.attempt(|sink| sink.write_all(bytes));
     }
 

@@ -1,7 +1,7 @@
 //! The source that a `.pyc` was compiled from.
 
 use crate::escape;
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, Status};
 use crate::input::{self, is_standard};
 use marshalry::Limits;
 use marshalry::python::{Header, Invalidation};
@@ -9,10 +9,12 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
-/// Finds the source and reads it. Fails if the header was not made from it.
-pub fn fresh(pyc: &Path, header: &Header, limits: &Limits) -> Result<Vec<u8>> {
-    let path = find(pyc)?;
-    compare(&path, header, limits).map_err(|failure| failure.about(&format!("source {}", escape::name(&path))))
+/// Reads the source. Fails if the header was not made from it.
+pub fn fresh(path: &Path, header: &Header, limits: &Limits) -> Result<Vec<u8>> {
+    compare(path, header, limits).map_err(|failure| {
+        let failure = failure.about(&format!("source {}", escape::name(path)));
+        if failure.status == Status::Bad { failure.with_hint("Compile it again") } else { failure }
+    })
 }
 
 fn compare(path: &Path, header: &Header, limits: &Limits) -> Result<Vec<u8>> {
@@ -29,7 +31,7 @@ fn compare(path: &Path, header: &Header, limits: &Limits) -> Result<Vec<u8>> {
 }
 
 /// `a.py` for `a.pyc` and for `__pycache__/a.cpython-314.opt-1.pyc`.
-fn find(pyc: &Path) -> Result<PathBuf> {
+pub fn find(pyc: &Path) -> Result<PathBuf> {
     if is_standard(pyc) {
         return Err(Failure::trouble("its source cannot be found. Name the file instead"));
     }

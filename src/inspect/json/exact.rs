@@ -195,9 +195,8 @@ impl<'j> Envelope<'j> {
         let root = Json::root(tree);
         if root.get(MARK).is_none() {
             let hint = "For plain JSON, name the format to write with --format, without --exact";
-            return Err(root
-                .error(format!("this is not the exact form, which has the key \"{MARK}\""))
-                .with_hint(hint));
+            let message = format!("this is not the exact form, which has the key \"{MARK}\"");
+            return Err(Error::new(ErrorKind::UnknownFormat, message).with_hint(hint));
         }
         let mut object = root.object()?;
         let version: u32 = object.need(MARK)?.int()?;

@@ -1,36 +1,59 @@
 //! Replaces a file so that it is at every moment either old or new: a complete copy is renamed over it.
 
+#[cfg(target_os = "linux")]
+mod linux;
+
 use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 use tempfile::{Builder, NamedTempFile};
 
+enum Draft {
+    Named(NamedTempFile),
+    /// It gets a name only when it is complete, so a process that is killed leaves no part of it behind.
+    #[cfg(target_os = "linux")]
+    Unnamed(File),
+}
+
 /// A new file beside its target. Dropping it leaves the target as it was.
 pub struct Replacement {
-    temporary: NamedTempFile,
+    draft: Draft,
     target: PathBuf,
 }
 
 impl Replacement {
     /// The target of a symbolic link is replaced, and the link stays.
-    pub fn of(path: &Path) -> io::Result<Self> {
+    #[cfg_attr(not(unix), expect(unused_variables))]
+    pub fn of(path: &Path, exists: bool) -> io::Result<Self> {
         let target = followed(path)?;
-        let mut options = File::options();
-        options.write(true).create_new(true);
         // Nobody may open the copy of a private file before it has the old one's mode.
         #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, if target.exists() { 0o600 } else { 0o666 });
-        Ok(Self { temporary: beside(&target, |path| options.open(path))?, target })
+        let mode = if exists { 0o600 } else { 0o666 };
+        #[cfg(target_os = "linux")]
+        if let Some(file) = linux::unnamed(folder(&target), mode) {
+            return Ok(Self { draft: Draft::Unnamed(file), target });
+        }
+        let mut options = File::options();
+        options.write(true).create_new(true);
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+        Ok(Self { draft: Draft::Named(beside(&target, |path| options.open(path))?), target })
     }
 
     pub fn file(&self) -> &File {
-        self.temporary.as_file()
+        match &self.draft {
+            Draft::Named(temporary) => temporary.as_file(),
+            #[cfg(target_os = "linux")]
+            Draft::Unnamed(file) => file,
+        }
     }
 
-    /// Takes over the old file's owner and mode.
+    /// Takes over the old file's owner and mode, and on Linux its extended attributes.
     pub fn inherit(&self, old: &Metadata) -> io::Result<()> {
         // A change of owner clears the set-id bits, so it comes first.
         let owned = self.inherit_owner(old);
+        #[cfg(target_os = "linux")]
+        linux::copy_attributes(&self.target, self.file());
         self.file().set_permissions(old.permissions()).and(owned)
     }
 
@@ -53,7 +76,11 @@ impl Replacement {
         if sync {
             self.file().sync_all()?;
         }
-        Ok(self.temporary.persist(self.target).map(drop)?)
+        match self.draft {
+            Draft::Named(temporary) => Ok(temporary.persist(self.target).map(drop)?),
+            #[cfg(target_os = "linux")]
+            Draft::Unnamed(file) => Ok(beside(&self.target, |name| linux::link(&file, name))?.persist(self.target)?),
+        }
     }
 }
 
@@ -76,8 +103,12 @@ fn followed(path: &Path) -> io::Result<PathBuf> {
     Err(io::Error::other("too many levels of symbolic links"))
 }
 
+fn folder(file: &Path) -> &Path {
+    file.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(".".as_ref())
+}
+
 fn beside<T>(target: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<NamedTempFile<T>> {
-    Builder::new().prefix(".marshalry-").suffix(".tmp").make_in(target.parent().unwrap_or(target), make)
+    Builder::new().prefix(".marshalry-").suffix(".tmp").make_in(folder(target), make)
 }
 
 /// What all names of one file have in common, where the system tells.
