@@ -34,7 +34,7 @@ pub(super) fn format(bytes: &[u8], options: &FileOptions) -> Result<Format> {
         return Ok(Format::Ruby);
     }
     #[cfg(feature = "ocaml")]
-    if false {
+    if crate::ocaml::recognises(bytes) {
         return Ok(Format::Ocaml);
     }
     let foreign = foreign(bytes);

@@ -53,7 +53,7 @@ impl Format {
             #[cfg(feature = "ruby")]
             Self::Ruby => Box::new(crate::ruby::ReadOptions::new().limits(options.limits)),
             #[cfg(feature = "ocaml")]
-            Self::Ocaml => unimplemented!(),
+            Self::Ocaml => Box::new(crate::ocaml::ReadOptions::new().limits(options.limits)),
         }
     }
 }

@@ -32,5 +32,7 @@ pub(crate) use json::{Describe, ExactPart, Json, Object, Restorer, Shape};
 pub(crate) use part::{Codec, Contents, Part, Parts};
 pub(crate) use path::path_to;
 pub(crate) use show::{explain, show};
+#[cfg(feature = "ocaml")]
+pub(crate) use table::Table;
 pub(crate) use tree::{Style, debug};
 pub(crate) use view::{Data, Member, Name, Notation, Spelling, View};

@@ -6,18 +6,18 @@ const PAGE: usize = 256;
 
 /// A `T` for each index. Pages are made on first use, so a walk over a corner of a large document stays cheap.
 #[derive(Default)]
-pub(super) struct Table<T> {
+pub(crate) struct Table<T> {
     pages: Vec<Option<Box<[T]>>>,
 }
 
 impl<T: Copy + Default> Table<T> {
-    pub(super) fn get(&self, index: u32) -> T {
+    pub(crate) fn get(&self, index: u32) -> T {
         let page = self.pages.get(index as usize / PAGE).and_then(Option::as_ref);
         page.map_or_else(T::default, |page| page[index as usize % PAGE])
     }
 
     /// Gives what stood there before.
-    pub(super) fn set(&mut self, index: u32, value: T) -> T {
+    pub(crate) fn set(&mut self, index: u32, value: T) -> T {
         let number = index as usize / PAGE;
         if number >= self.pages.len() {
             self.pages.resize_with(number + 1, || None);

@@ -180,7 +180,7 @@ impl<'v> Printer<'v> {
         match child {
             Child::Item(index) | Child::Key(index) => Some(index),
             Child::Float(value) => {
-                self.put(&format!("{value:?}"), Paint::Cyan);
+                self.put(&self.view.float_notation(value), Paint::Cyan);
                 None
             }
             Child::Int(value) => {

@@ -99,6 +99,11 @@ pub(crate) trait View {
     /// The notation, with a string, a name or a number cut to about `limit` characters, in time bounded by that.
     fn notation(&self, index: u32, limit: usize) -> Notation;
 
+    /// The notation of one of a value's [`Data::Floats`].
+    fn float_notation(&self, value: f64) -> String {
+        alloc::format!("{value:?}")
+    }
+
     /// What to say beside a member's value in the tree view, such as the names of code flags.
     fn remark(&self, _parent: u32, _member: Member) -> Option<String> {
         None

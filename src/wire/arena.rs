@@ -94,6 +94,12 @@ impl Node {
         self.length as usize
     }
 
+    /// Where a parent's children start in [`Arena::edges`].
+    #[cfg(feature = "ocaml")]
+    pub(crate) const fn first_edge(self) -> u32 {
+        self.start
+    }
+
     #[inline(always)]
     pub(crate) const fn is_scalar(self) -> bool {
         matches!(self.store, Store::Bits)

@@ -1,0 +1,91 @@
+//! Channels of values and the compiler's files as rows of parts, for the format-neutral code.
+
+use super::segments::{Magic, Segment, Segments, rooted};
+use super::spec::{Model, Shape, Tag};
+use super::view::DocumentView;
+use super::{Document, ReadOptions};
+use crate::Result;
+use crate::inspect::{Codec, Contents, Form, Part, Parts, Spelling, View};
+use crate::wire::{Row, Silent};
+use alloc::{boxed::Box, format, vec, vec::Vec};
+
+/// Whether the bytes start as a value or as a compiler's file does.
+pub(crate) fn recognises(bytes: &[u8]) -> bool {
+    Model::of(bytes).is_some() || Magic::resembles(bytes)
+}
+
+struct Named<'a> {
+    name: &'static str,
+    document: Document<'a>,
+}
+
+impl Contents for Named<'_> {
+    fn root(&self) -> u32 {
+        self.document.root
+    }
+
+    fn view(&self) -> Box<dyn View + '_> {
+        Box::new(DocumentView::new(&self.document.arena))
+    }
+
+    fn spelling(&self) -> Vec<Spelling> {
+        let Document { arena, envelope, .. } = &self.document;
+        let mut spelling = vec![("header", envelope.model.row().name.into())];
+        if arena.nodes.iter().any(|node| matches!(Tag::of(*node).shape(), Shape::Block { colour_bits: 1.., .. })) {
+            spelling.push(("colour of blocks", format!("{}", envelope.colour).into()));
+        }
+        spelling.extend(envelope.uncounted.then(|| ("objects", "not counted".into())));
+        spelling.extend(envelope.misstated.map(|misstated| {
+            let counts = misstated.stated;
+            ("wrong counts", format!("{}, {} and {}", counts.objects, counts.size_32, counts.size_64).into())
+        }));
+        let padding = envelope.padding.len();
+        spelling.extend((padding > 0).then(|| ("padding", format!("{padding} bytes").into())));
+        spelling
+    }
+
+    fn validate(&self) -> Result<()> {
+        let verdict = self.document.validate();
+        verdict.map_err(|error| if self.name == crate::wire::path::ROOT { error } else { rooted(error, self.name) })
+    }
+
+    fn to_bytes(&self) -> Result<Vec<u8>> {
+        self.document.to_bytes()
+    }
+
+    #[cfg(feature = "json")]
+    fn exact(&self) -> Box<dyn crate::inspect::Describe + '_> {
+        Box::new(super::exact::Exact::new(&self.document))
+    }
+}
+
+fn part<'a>((segment, bytes): (Segment<'a>, &'a [u8])) -> Result<Part<'a>> {
+    Ok(match segment {
+        Segment::Magic(magic, skipped) => {
+            let mut rewritten = Vec::new();
+            magic.put(skipped, &mut rewritten)?;
+            let fields =
+                vec![("magic", Form::Text(magic.text().into())), ("kind", Form::Text(magic.kind.name().into()))];
+            Part::Header { fields, bytes, rewritten }
+        }
+        Segment::Value(name, document) => Part::Value { name, contents: Box::new(Named { name, document }), bytes },
+        Segment::Bytes(name, _) => Part::Raw { name, bytes },
+    })
+}
+
+impl Codec for ReadOptions {
+    fn parts<'a>(&self, bytes: &'a [u8]) -> Parts<'a> {
+        let mut segments = Segments::new(bytes, self);
+        Box::new(core::iter::from_fn(move || Some(segments.next(&mut Silent)?.and_then(part))))
+    }
+
+    fn explain(&self, bytes: &[u8], mut row: &mut dyn FnMut(Row<'_>)) -> Result<()> {
+        let mut segments = Segments::new(bytes, self);
+        core::iter::from_fn(|| segments.next(&mut row)).try_for_each(|segment| segment.map(drop))
+    }
+
+    #[cfg(feature = "json")]
+    fn restore(&self, parts: Vec<crate::inspect::ExactPart<'_>>) -> Result<Vec<u8>> {
+        super::restore::file(parts, self)
+    }
+}
