@@ -117,7 +117,7 @@ pub fn reader(spec: &Spec) -> TokenStream {
     quote! {
         impl<I: Input, T: Trace> Reader<'_, '_, I, T> {
             #[inline(always)]
-            fn dispatch(&mut self, byte: u8) -> Result<()> {
+            pub(super) fn dispatch(&mut self, byte: u8) -> Result<()> {
                 match byte {
                     #(#bytes => self.#methods(Tag::#tags),)*
                     _ => Err(unknown_tag(byte)),
@@ -133,7 +133,7 @@ pub fn writer(spec: &Spec) -> TokenStream {
     quote! {
         impl Writer<'_> {
             #[inline(always)]
-            fn dispatch(&mut self, owner: u32, node: Node) -> Result<()> {
+            pub(super) fn dispatch(&mut self, owner: u32, node: Node) -> Result<()> {
                 match Tag::of(node) {
                     #(Tag::#tags => self.#methods(Tag::#tags, owner, node),)*
                     Tag::Wrapped => self.write_wrapped(owner, node),

@@ -1,15 +1,14 @@
 //! Ruby's Marshal as the command sees it.
 
-use super::encoding::{BINARY, UTF_8};
+use super::build::Maker;
 use super::spec::{MAJOR, MINOR, Tag};
 use super::view::RubyView;
-use super::{Document, Kind, ReadOptions, Stream, WriteOptions};
+use super::{Document, ReadOptions, Stream, WriteOptions};
+use crate::Result;
 use crate::inspect::{Build, Codec, Contents, Part, Parts, Spelling, View};
 use crate::wire::{Row, Silent, Trace, path};
-use crate::{Limits, Result};
 use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
 use core::cell::OnceCell;
-use num_bigint::BigInt;
 
 /// Whether the bytes start with a version that can be read, and a value.
 pub(crate) fn recognises(bytes: &[u8]) -> bool {
@@ -24,7 +23,6 @@ pub(crate) fn resembles(bytes: &[u8]) -> bool {
 struct Parsed<'a> {
     document: Document<'a>,
     bytes: &'a [u8],
-    limits: Limits,
     /// The document with its nested streams read, if it has any.
     opened: OnceCell<Option<Document<'a>>>,
 }
@@ -35,7 +33,7 @@ impl Contents for Parsed<'_> {
     }
 
     fn view(&self) -> Box<dyn View + '_> {
-        let opened = self.opened.get_or_init(|| self.document.opened(self.bytes, &self.limits));
+        let opened = self.opened.get_or_init(|| self.document.opened(self.bytes));
         Box::new(RubyView::new(opened.as_ref().unwrap_or(&self.document)))
     }
 
@@ -48,7 +46,7 @@ impl Contents for Parsed<'_> {
     }
 
     fn to_bytes(&self) -> Result<Vec<u8>> {
-        self.document.to_bytes_with(&WriteOptions::new().limits(self.limits))
+        self.document.to_bytes()
     }
 
     #[cfg(feature = "json")]
@@ -69,7 +67,7 @@ fn next<'a>(stream: &mut Stream<'a>, trace: &mut impl Trace) -> Result<Document<
 
 impl Codec for ReadOptions {
     fn parts<'a>(&self, bytes: &'a [u8]) -> Parts<'a> {
-        let (mut stream, limits) = (Some(Stream::with_options(bytes, self)), self.limits);
+        let mut stream = Some(Stream::with_options(bytes, self));
         Box::new(core::iter::from_fn(move || {
             let mut values = stream.take()?;
             let start = values.offset();
@@ -80,7 +78,7 @@ impl Codec for ReadOptions {
             Some(next(&mut values, &mut Silent).map(|document| {
                 let bytes = bytes.get(start..values.offset()).unwrap_or_default();
                 stream = Some(values);
-                let contents = Box::new(Parsed { document, bytes, limits, opened: OnceCell::new() });
+                let contents = Box::new(Parsed { document, bytes, opened: OnceCell::new() });
                 Part::Value { name: path::ROOT, contents, bytes }
             }))
         }))
@@ -105,70 +103,11 @@ impl Codec for ReadOptions {
     }
 
     fn builder(&self) -> Option<Box<dyn Build>> {
-        Some(Box::new(Plain::new(&WriteOptions::new().limits(self.limits))))
+        Some(Box::new(Maker::new(&WriteOptions::new().limits(self.limits))))
     }
 
     #[cfg(feature = "json")]
     fn restore(&self, parts: Vec<crate::inspect::ExactPart<'_>>) -> Result<Vec<u8>> {
-        super::restore::file(parts, &self.limits)
-    }
-}
-
-/// Makes a document of values that know nothing of Ruby.
-pub(super) struct Plain {
-    document: Document<'static>,
-    options: WriteOptions,
-}
-
-impl Plain {
-    pub(super) fn new(options: &WriteOptions) -> Self {
-        Self { document: Document::new(), options: options.clone() }
-    }
-}
-
-impl Build for Plain {
-    fn null(&mut self) -> Result<u32> {
-        Ok(Tag::Nil.constant())
-    }
-
-    fn bool(&mut self, value: bool) -> Result<u32> {
-        Ok(Tag::of_bool(value).constant())
-    }
-
-    fn int(&mut self, value: i64) -> Result<u32> {
-        Ok(self.document.int(value))
-    }
-
-    fn big_int(&mut self, value: &BigInt) -> Result<u32> {
-        Ok(self.document.big_int(value))
-    }
-
-    fn float(&mut self, value: f64) -> Result<u32> {
-        Ok(self.document.float(value))
-    }
-
-    fn text(&mut self, value: &str) -> Result<u32> {
-        Ok(self.document.string(value.as_bytes(), UTF_8))
-    }
-
-    fn bytes(&mut self, value: &[u8]) -> Result<u32> {
-        Ok(self.document.string(value, BINARY))
-    }
-
-    fn list(&mut self, items: &[u32]) -> Result<u32> {
-        Ok(self.document.parent(Kind::Array.tag(), items))
-    }
-
-    fn map(&mut self, entries: &[u32]) -> Result<u32> {
-        Ok(self.document.parent(Kind::Hash.tag(), entries))
-    }
-
-    fn name(&mut self, name: &str) -> Result<u32> {
-        Ok(self.document.name(name))
-    }
-
-    fn finish(&mut self, root: u32) -> Result<Vec<u8>> {
-        self.document.root = root;
-        self.document.to_bytes_with(&self.options)
+        super::exact::restore(parts, &self.limits)
     }
 }

@@ -1,7 +1,7 @@
 //! A parsed or built value, with all that it holds.
 
 use super::intern::Interned;
-use super::spec::{CONSTANTS, MAJOR, MINOR, Shape, Tag};
+use super::spec::{CONSTANTS, MAJOR, MINOR, Tag};
 use super::{Builder, ReadOptions, Value, WriteOptions, read, validate, write};
 use crate::wire::{Arena, Cursor, Input, Node, Silent, Trace};
 use crate::{Id, Limits, Result};
@@ -25,7 +25,9 @@ pub struct Document<'a> {
     pub(super) root: u32,
     pub(super) minor: u8,
     /// Where the value ends in the input.
-    end: usize,
+    pub(super) end: usize,
+    /// What it was parsed with.
+    pub(super) limits: Limits,
     /// The symbol of the encoding flag, for the strings that hold the flag in their own node.
     pub(super) flag: Option<u32>,
     /// Whether any edge goes to a link's node, and so has to be resolved.
@@ -47,7 +49,17 @@ impl<'a> Document<'a> {
         arena.edges.reserve(2 * nodes);
         arena.nodes.extend(CONSTANTS.iter().map(|&tag| Node::scalar(tag as u8, 0)));
         let (root, negative_counts) = (Tag::Nil.constant(), BTreeMap::new());
-        Self { arena, root, minor: MINOR, end: 0, flag: None, has_links: false, negative_counts, interned: None }
+        Self {
+            arena,
+            root,
+            minor: MINOR,
+            end: 0,
+            limits: Limits::new(),
+            flag: None,
+            has_links: false,
+            negative_counts,
+            interned: None,
+        }
     }
 
     /// Reads a value, as `Marshal.load` does. Bytes after it are kept as [`trailing`](Self::trailing).
@@ -75,7 +87,7 @@ impl<'a> Document<'a> {
     #[inline]
     fn fill(mut self, input: &mut impl Input, options: &ReadOptions, trace: &mut impl Trace) -> Result<Self> {
         (self.minor, self.root) = read::read(&mut self, input, &options.limits, trace)?;
-        self.end = input.position();
+        (self.end, self.limits) = (input.position(), options.limits);
         Ok(self)
     }
 
@@ -86,8 +98,8 @@ impl<'a> Document<'a> {
 
     #[inline]
     fn map_arena<'b>(self, change: impl FnOnce(Arena<'a>) -> Arena<'b>) -> Document<'b> {
-        let Self { arena, root, minor, end, flag, has_links, negative_counts, interned } = self;
-        Document { arena: change(arena), root, minor, end, flag, has_links, negative_counts, interned }
+        let Self { arena, root, minor, end, limits, flag, has_links, negative_counts, interned } = self;
+        Document { arena: change(arena), root, minor, end, limits, flag, has_links, negative_counts, interned }
     }
 
     /// Detaches the document from its input, by copying that.
@@ -128,47 +140,13 @@ impl<'a> Document<'a> {
 
     /// Writes the value with the given options.
     pub fn to_bytes_with(&self, options: &WriteOptions) -> Result<Vec<u8>> {
-        write::write(self, &options.limits, None)
+        write::write(self, options.limits.as_ref().unwrap_or(&self.limits), None)
     }
 
-    /// Fails with [`Invalid`](crate::ErrorKind::Invalid) where MRI would refuse to load the value, whichever classes
-    /// exist: instance variables on an integer, a symbol that is broken in its encoding, and the like.
+    /// Fails with [`Invalid`](crate::ErrorKind::Invalid) where no MRI would load the value, whichever classes
+    /// exist: an encoding on an array, a symbol that is broken in its encoding, and the like.
     pub fn validate(&self) -> Result<()> {
         validate::validate(self)
-    }
-
-    /// Reads the Marshal streams in `_dump` payloads, at any depth, and makes each a third child of its object. The
-    /// result is only for viewing: it keeps the symbols of all streams in one document.
-    pub(super) fn opened(&self, input: &'a [u8], limits: &Limits) -> Option<Self> {
-        let stream = |document: &Document<'_>, index: usize| {
-            let node = document.arena.node(index as u32);
-            let &[_, dump] = document.arena.children(node) else { return None };
-            let dump = Some(document.arena.node(dump)).filter(|_| Tag::of(node).shape() == Shape::ClassBytes)?;
-            super::recognises(document.arena.bytes(dump)).then_some(dump)
-        };
-        let mut index = (0..self.arena.nodes.len()).find(|&index| stream(self, index).is_some())?;
-        let (arena, negative_counts) = (self.arena.draft().attach(input.into()), BTreeMap::new());
-        let mut opened = Document { arena, negative_counts, interned: None, ..*self };
-        while index < opened.arena.nodes.len() {
-            if let Some(dump) = stream(&opened, index) {
-                opened.open(index as u32, dump, input, limits);
-            }
-            index += 1;
-        }
-        Some(opened)
-    }
-
-    /// Bytes that only look like a stream stay bytes.
-    fn open(&mut self, object: u32, dump: Node, input: &[u8], limits: &Limits) {
-        let (nodes, start) = (self.arena.nodes.len(), input.len() - self.arena.window(dump).len());
-        let mut input = Cursor::new(input.get(..start + dump.len()).unwrap_or_default(), limits);
-        let whole = input.take(start).is_ok().then(|| read::read(self, &mut input, limits, &mut Silent));
-        match whole {
-            Some(Ok((_, root))) if input.position() == start + dump.len() => {
-                drop(self.arena.splice(object, 2..2, &[root]));
-            }
-            _ => self.arena.nodes.truncate(nodes),
-        }
     }
 
     /// A node, not yet pushed, for a link whose spelling must be kept.

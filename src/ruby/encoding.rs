@@ -69,8 +69,20 @@ impl Charset {
             Self::Unknown if !bytes.is_ascii() => None,
             Self::Utf8 | Self::Unknown => str::from_utf8(bytes).ok().map(Cow::Borrowed),
             Self::Latin1 => Some(encoding_rs::mem::decode_latin1(bytes)),
-            Self::Wide { width, big_endian } => decode_wide(bytes, width, big_endian).map(Cow::Owned),
+            Self::Wide { width, big_endian } => wide_chars(bytes, width, big_endian).collect(),
             Self::Legacy(encoding) => encoding.decode_without_bom_handling_and_without_replacement(bytes),
+        }
+    }
+
+    /// The text, with U+FFFD for what is broken or not understood.
+    pub(super) fn decode_lossy(self, bytes: &[u8]) -> Cow<'_, str> {
+        let replaced = |c: Option<char>| c.unwrap_or(char::REPLACEMENT_CHARACTER);
+        match self {
+            Self::Utf8 => String::from_utf8_lossy(bytes),
+            Self::Latin1 => encoding_rs::mem::decode_latin1(bytes),
+            Self::Wide { width, big_endian } => wide_chars(bytes, width, big_endian).map(replaced).collect(),
+            Self::Legacy(encoding) => encoding.decode_without_bom_handling(bytes).0,
+            Self::Unknown => bytes.iter().map(|&byte| replaced(byte.is_ascii().then_some(byte.into()))).collect(),
         }
     }
 
@@ -97,18 +109,23 @@ impl Charset {
 
 const MARK: char = '\u{feff}';
 
-fn decode_wide(bytes: &[u8], width: usize, big_endian: Option<bool>) -> Option<String> {
-    let Some(big_endian) = big_endian else {
-        let marked = |big_endian| Some(decode_wide(bytes, width, Some(big_endian))?.strip_prefix(MARK)?.into());
-        return if bytes.is_empty() { Some(String::new()) } else { marked(true).or_else(|| marked(false)) };
-    };
+/// The characters, with `None` for each fault.
+fn wide_chars(bytes: &[u8], width: usize, big_endian: Option<bool>) -> impl Iterator<Item = Option<char>> {
     let append = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
-    let unit = |unit: &[u8]| if big_endian { unit.iter().fold(0, append) } else { unit.iter().rfold(0, append) };
-    let units = bytes.len().is_multiple_of(width).then(|| bytes.chunks(width).map(unit))?;
-    match width {
-        2 => char::decode_utf16(units.map(|unit| unit as u16)).map(Result::ok).collect(),
-        _ => units.map(char::from_u32).collect(),
-    }
+    let unit = move |unit: &[u8], big_endian| {
+        if big_endian { unit.iter().fold(0, append) } else { unit.iter().rfold(0, append) }
+    };
+    let mut units = bytes.chunks_exact(width);
+    let is_cut = !units.remainder().is_empty();
+    let order = big_endian.or_else(|| {
+        let Some(first) = units.next() else { return Some(true) };
+        [true, false].into_iter().find(|&big_endian| unit(first, big_endian) == u32::from(MARK))
+    });
+    let units = units.map(move |bytes| unit(bytes, order.unwrap_or(true)));
+    let narrow = (width == 2).then(|| char::decode_utf16(units.clone().map(|unit| unit as u16)).map(Result::ok));
+    let broad = (width != 2).then(|| units.map(char::from_u32));
+    let chars = narrow.into_iter().flatten().chain(broad.into_iter().flatten());
+    order.is_none().then_some(None).into_iter().chain(chars).chain(is_cut.then_some(None))
 }
 
 fn encode_wide(text: &str, width: usize, big_endian: Option<bool>) -> Vec<u8> {

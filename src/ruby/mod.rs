@@ -24,6 +24,7 @@
 
 #[cfg(feature = "arbitrary")]
 mod arbitrary;
+mod build;
 mod builder;
 mod codec;
 mod document;
@@ -36,12 +37,12 @@ mod integer;
 mod intern;
 mod items;
 mod memo;
+mod nested;
 mod notation;
 mod options;
 mod packed;
 mod read;
-#[cfg(feature = "json")]
-mod restore;
+mod rewrap;
 #[cfg(feature = "serde")]
 mod serde;
 mod spec;

@@ -3,18 +3,18 @@
 use crate::Limits;
 
 /// How to read.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     pub(super) limits: Limits,
 }
 
 impl ReadOptions {
     /// The defaults.
-    pub fn new() -> Self {
-        Self::default()
+    pub const fn new() -> Self {
+        Self { limits: Limits::new() }
     }
 
-    /// The bounds on the input.
+    /// Sets the bounds on the input.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits }
@@ -22,20 +22,21 @@ impl ReadOptions {
 }
 
 /// How to write.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct WriteOptions {
-    pub(super) limits: Limits,
+    pub(super) limits: Option<Limits>,
 }
 
 impl WriteOptions {
     /// The defaults.
-    pub fn new() -> Self {
-        Self::default()
+    pub const fn new() -> Self {
+        Self { limits: None }
     }
 
-    /// The bounds on the output. Only the depth applies, since Marshal never has to repeat a shared object.
+    /// Sets the bounds, in place of those that the document was parsed with. Only the depth applies, since Marshal
+    /// never has to repeat a shared object.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
-        Self { limits }
+        Self { limits: Some(limits) }
     }
 }

@@ -1,9 +1,9 @@
 //! Between Marshal and Rust's own types.
 
-use super::codec::Plain;
+use super::build::Maker;
 use super::view::RubyView;
 use super::{Document, ReadOptions, Value, WriteOptions};
-use crate::{Limits, Result, inspect};
+use crate::{Result, inspect};
 use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
@@ -36,7 +36,12 @@ pub fn from_slice_with<'de, T: Deserialize<'de>>(bytes: &'de [u8], options: &Rea
 
 /// Reads one value of a document as a `T`, as [`from_slice`] does.
 pub fn from_value<'de, T: Deserialize<'de>>(value: Value<'de>) -> Result<T> {
-    inspect::deserialize(&RubyView::new(value.document), value.index, value.document.arena.pools(), &Limits::new())
+    inspect::deserialize(
+        &RubyView::new(value.document),
+        value.index,
+        value.document.arena.pools(),
+        &value.document.limits,
+    )
 }
 
 /// Writes a `T` as `Marshal.dump` writes the nearest Ruby value. A struct becomes a hash with symbol keys, and the
@@ -58,5 +63,5 @@ pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 
 /// [`to_vec`] with options.
 pub fn to_vec_with<T: Serialize + ?Sized>(value: &T, options: &WriteOptions) -> Result<Vec<u8>> {
-    inspect::serialize(value, &mut Plain::new(options))
+    inspect::serialize(value, &mut Maker::new(options))
 }

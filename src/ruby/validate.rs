@@ -82,9 +82,9 @@ fn ivars_fault(value: Value<'_>, inside: Tag, fields: &[[u32; 2]]) -> Option<Str
         _ if inside == Tag::Symbol => true,
         _ if inside == Tag::ModuleOld => false,
         (_, []) => true,
-        // From Ruby 3.4 on, a name can have an encoding.
+        // From Ruby 4.0 on, a name can have an encoding.
         (Kind::Class | Kind::Module, [field]) => inside == value.tag() && value.encoding_in(field).is_some(),
-        (Kind::Nil | Kind::Bool | Kind::Integer | Kind::Float | Kind::Symbol, _) => false,
+        // Before Ruby 2.0, even `nil` and numbers could have instance variables.
         (kind, _) => !matches!(kind, Kind::Class | Kind::Module | Kind::ClassOrModule),
     };
     if !takes_them {

@@ -131,6 +131,11 @@ impl<'d> Value<'d> {
         self.charset().decode(self.as_bytes()?)
     }
 
+    /// The same, with U+FFFD for what cannot be converted.
+    pub fn to_string_lossy(self) -> Option<Cow<'d, str>> {
+        self.as_bytes().map(|bytes| self.charset().decode_lossy(bytes))
+    }
+
     #[inline]
     pub(super) fn charset(self) -> Charset {
         if self.wrappers().is_empty() { Charset::Utf8 } else { self.encoding().map_or(Charset::Utf8, Charset::named) }
@@ -201,9 +206,10 @@ impl<'d> Value<'d> {
     }
 
     /// Opens the Marshal stream that a string or a [user-defined](Kind::UserDefined) object holds, as a
-    /// `Gem::Specification` does. It is `None` where the bytes do not start like one.
-    pub fn nested(self, options: &ReadOptions) -> Option<Result<Document<'d>>> {
-        self.as_bytes().filter(|bytes| super::recognises(bytes)).map(|bytes| Document::parse_with(bytes, options))
+    /// `Gem::Specification` does, under this document's limits. It is `None` where the bytes do not start like one.
+    pub fn nested(self) -> Option<Result<Document<'d>>> {
+        let options = ReadOptions::new().limits(self.document.limits);
+        self.as_bytes().filter(|bytes| super::recognises(bytes)).map(|bytes| Document::parse_with(bytes, &options))
     }
 
     /// A `Time`. For a subclass, of which Marshal holds only the name, it is `None`.

@@ -133,9 +133,9 @@ pub(super) fn opened(value: Value<'_>) -> Option<Value<'_>> {
     value.edges().get(2).filter(|_| value.kind() == Kind::UserDefined).map(|&root| value.child(root))
 }
 
-/// The wrappers of what is no object change nothing, or make MRI refuse it.
+/// The wrappers of a symbol change nothing but its encoding, or make MRI refuse it.
 fn can_be_decorated(value: Value<'_>) -> bool {
-    value.tag().index().is_some()
+    value.kind() != Kind::Symbol
 }
 
 fn decorations(value: Value<'_>, is_time: bool) -> impl Iterator<Item = Member> {
@@ -200,9 +200,14 @@ impl View for RubyView<'_> {
         members
     }
 
-    /// Equal floats and integers cannot be told apart in Ruby, though Marshal links them.
+    /// Equal floats and integers cannot be told apart in Ruby, though Marshal links them, unless they have
+    /// instance variables.
     fn has_identity(&self, index: u32) -> bool {
-        !matches!(self.value(index).kind(), Kind::Nil | Kind::Bool | Kind::Integer | Kind::Float | Kind::Symbol)
+        let value = self.value(index);
+        match value.kind() {
+            Kind::Nil | Kind::Bool | Kind::Integer | Kind::Float => !value.wrappers().is_empty(),
+            kind => kind != Kind::Symbol,
+        }
     }
 
     fn notation(&self, index: u32, limit: usize) -> Notation {

@@ -100,11 +100,7 @@ impl<'d> Value<'d> {
     /// The class of an object or a struct, or the subclass of a string, a regexp, an array or a hash. Bytes that are
     /// broken in the name's encoding are replaced.
     pub fn class_name(self) -> Option<Cow<'d, str>> {
-        self.class().map(Self::lossy_name)
-    }
-
-    fn lossy_name(self) -> Cow<'d, str> {
-        self.to_text().unwrap_or_else(|| alloc::string::String::from_utf8_lossy(self.payload()))
+        self.class()?.to_string_lossy()
     }
 
     /// A `USER_CLASS` replaces the class, and with it the modules of the wrappers inside.
@@ -118,7 +114,7 @@ impl<'d> Value<'d> {
 
     /// The names of the modules that the value is extended with, the latest first.
     pub fn modules(self) -> impl Iterator<Item = Cow<'d, str>> + Clone {
-        self.module_symbols().map(Self::lossy_name)
+        self.module_symbols().filter_map(Self::to_string_lossy)
     }
 
     pub(super) fn marks_identity(self, class: u32) -> bool {

@@ -119,9 +119,8 @@ fn edits_that_do_not_fit_are_refused() {
 #[test]
 fn the_writer_refuses_what_the_reader_would() {
     let bytes = marshal(b"[\x06[\x06[\x00");
-    let write = |depth| {
-        Document::parse(&bytes)?.to_bytes_with(&WriteOptions::new().limits(Limits::new().max_depth(depth)))
-    };
+    let write =
+        |depth| Document::parse(&bytes)?.to_bytes_with(&WriteOptions::new().limits(Limits::new().max_depth(depth)));
     assert_eq!(write(3).unwrap(), bytes);
     assert_eq!(write(2).unwrap_err().kind(), ErrorKind::LimitExceeded);
 }

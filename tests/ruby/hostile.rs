@@ -1,8 +1,8 @@
 //! Inputs that would overflow a stack, or take hours, if anything were recursive or quadratic.
 
 use crate::{marshal, packed};
-use marshalry::ruby::Document;
 use marshalry::ErrorKind;
+use marshalry::ruby::Document;
 
 const DEPTH: usize = 100_000;
 const MANY: usize = 70_000;

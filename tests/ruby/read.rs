@@ -15,7 +15,7 @@ fn an_error_has_its_offset_and_path() {
         (b"I[\x00\x06:\x07@a\"\x0aab", ErrorKind::Truncated, 12, "value.@a"),
         (b"}\x00U:\x06A\"\xfa", ErrorKind::Malformed, 8, "value.default.dump"),
         (b"[\x06o:\x06A\x06i\x06", ErrorKind::Malformed, 9, "value[0]"),
-        (b"[\x07TIi\x06\x06:\x07@a0", ErrorKind::Invalid, 5, "value[1]"),
+        (b"[\x07TI[\x00\x06:\x06ET", ErrorKind::Invalid, 5, "value[1]"),
     ];
     for (body, kind, offset, path) in cases {
         let error = Document::parse(&marshal(body)).and_then(|document| document.validate()).unwrap_err();
@@ -69,14 +69,15 @@ fn equality_ignores_spelling_but_not_meaning() {
 
 #[test]
 fn get_takes_the_last_entry_of_any_spelling() {
-    let bytes = marshal(b"I{\x08:\x06ai\x06\"\x06ai\x07I\"\x07\x82\xa0\x06:\x0dencoding\"\x0eShift_JISi\x08\x06:\x07@bi\x09");
+    let bytes =
+        marshal(b"I{\x08:\x06ai\x06\"\x06ai\x07I\"\x07\x82\xa0\x06:\x0dencoding\"\x0eShift_JISi\x08\x06:\x07@bi\x09");
     let document = Document::parse(&bytes).unwrap();
     let get = |name| document.root().get(name).and_then(|value| value.as_i64());
     assert_eq!(["a", "あ", "b", "@b", "c"].map(get), [Some(2), Some(3), Some(4), Some(4), None]);
 }
 
 #[test]
-fn a_class_name_may_have_an_encoding_as_in_ruby_3_4() {
+fn a_class_name_may_have_an_encoding_as_in_ruby_4() {
     let bytes = marshal(b"[\x08Ic\x08\xc3\x89a\x06:\x06ET\"\x00@\x06");
     let document = Document::parse(&bytes).unwrap();
     let class = document.root().at(2).unwrap();
@@ -89,7 +90,7 @@ fn a_class_name_may_have_an_encoding_as_in_ruby_3_4() {
 fn a_nested_stream_opens() {
     let bytes = marshal(b"[\x07u:\x06A\x0b\x04\x08[\x06i\x0cu;\x00\x06x");
     let document = Document::parse(&bytes).unwrap();
-    let nested = |index| document.root().at(index).unwrap().nested(&ReadOptions::new());
+    let nested = |index| document.root().at(index).unwrap().nested();
     assert_eq!(nested(0).unwrap().unwrap().root().at(0).unwrap().as_i64(), Some(7));
     assert!(nested(1).is_none());
 }

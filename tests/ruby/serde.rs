@@ -43,7 +43,8 @@ fn dumps_are_read_as_bytes_values_or_times() {
     struct Rational {
         dump: (i32, i32),
     }
-    let bytes = marshal(b"[\x08u:\x06T\x07\x00\xffU:\x0dRational[\x07i\x07i\x08u:\x09Time\x0dC\x00\x1e\xc0\x00\x00\x50\x10");
+    let bytes =
+        marshal(b"[\x08u:\x06T\x07\x00\xffU:\x0dRational[\x07i\x07i\x08u:\x09Time\x0dC\x00\x1e\xc0\x00\x00\x50\x10");
     let (table, rational, time): (&[u8], Rational, String) = from_slice(&bytes).unwrap();
     assert_eq!((table, rational.dump, time.as_str()), (&b"\x00\xff"[..], (2, 3), "2020-01-02T03:04:05Z"));
     let document = Document::parse(&bytes).unwrap();

@@ -79,7 +79,10 @@ impl Comparison<'_> {
                     Kind::UserDefined => self.text(expected, &expected["dump"], value),
                     _ => value.dumped().into_iter().for_each(|dump| self.value(&expected["dump"], dump)),
                 }
-                return assert_eq!(expected.get("dump").is_some(), value.dumped().is_some() || kind == Kind::UserDefined);
+                return assert_eq!(
+                    expected.get("dump").is_some(),
+                    value.dumped().is_some() || kind == Kind::UserDefined
+                );
             }
         }
         self.same(&expected["subclass"], json!(value.class_name()), "subclass");
@@ -89,7 +92,9 @@ impl Comparison<'_> {
         self.same(bytes, json!(hex::encode(value.as_bytes().unwrap())), "bytes");
         self.same(&expected["options"], json!(value.regexp_options()), "options");
         // Ruby gives a regexp of ASCII the encoding US-ASCII, whatever its source had.
-        if value.kind() != Kind::Regexp || value.encoding() != Some("ASCII-8BIT") || !value.as_bytes().unwrap().is_ascii()
+        if value.kind() != Kind::Regexp
+            || value.encoding() != Some("ASCII-8BIT")
+            || !value.as_bytes().unwrap().is_ascii()
         {
             self.same(&expected["encoding"], json!(value.encoding()), "encoding");
         }

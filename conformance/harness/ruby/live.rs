@@ -2,7 +2,7 @@
 
 use super::{Vector, check_building, check_reading, golden_text, kind_of, loadable, verdict};
 use crate::support::{project, run, unhex};
-use marshalry::ruby::{Document, ReadOptions};
+use marshalry::ruby::Document;
 use std::process::Command;
 
 fn ruby(script: &str, arguments: &[&str], input: &str) -> String {
@@ -59,17 +59,23 @@ fn live_damaged_vectors_get_the_verdict_of_ruby() {
         Err(_) => theirs == "ok",
     };
     let disagreements: Vec<_> = inputs.iter().zip(verdicts.lines()).filter(disagrees).collect();
-    assert!(disagreements.is_empty(), "{} disagree: {:#?}", disagreements.len(), &disagreements[..disagreements.len().min(20)]);
+    assert!(
+        disagreements.is_empty(),
+        "{} disagree: {:#?}",
+        disagreements.len(),
+        &disagreements[..disagreements.len().min(20)]
+    );
     assert!(verdicts.lines().filter(|&verdict| verdict == "ok").count() > inputs.len() / 10);
 }
 
 #[test]
 #[ignore = "needs ruby"]
 fn live_a_gem_specification_opens() {
-    let script = "print Marshal.dump(Gem::Specification.new { |s| s.name = 'rake'; s.version = '1.2'; s.date = '2020-02-29' })";
+    let script =
+        "print Marshal.dump(Gem::Specification.new { |s| s.name = 'rake'; s.version = '1.2'; s.date = '2020-02-29' })";
     let bytes = run(Command::new("ruby").args(["-e", script]), b"");
     let outer = Document::parse(&bytes).unwrap();
-    let inner = outer.root().nested(&ReadOptions::new()).unwrap().unwrap();
+    let inner = outer.root().nested().unwrap().unwrap();
     let field = |index| inner.root().at(index).unwrap();
     assert_eq!(field(2).as_str(), Some("rake"));
     assert_eq!(field(3).dumped().and_then(|dump| dump.at(0)?.as_str()), Some("1.2"));

@@ -1,6 +1,7 @@
 //! Reading wrappers. They open before a value's tag, and their instance variables follow its last byte.
 
-use super::{Frame, MAX_WRAPPERS, Phase, Reader, quoted, too_many_wrappers};
+use super::errors::{quoted, too_many_wrappers};
+use super::{Frame, MAX_WRAPPERS, Phase, Reader};
 use crate::ruby::packed;
 use crate::ruby::spec::{Index, Tag};
 use crate::wire::{Input, Node, Trace};

@@ -1,17 +1,18 @@
 //! From exact JSON back to bytes.
 
-use super::encoding::{self, BINARY, Charset, UTF_8};
-use super::exact::{fields_key, is_usual_flonum};
-use super::intern::symbol_encoding;
-use super::read::{MAX_WRAPPERS, too_many_wrappers};
-use super::spec::{IDENTITY_HASH, MAJOR, MINOR, Shape, Tag};
-use super::{Document, Kind, Value, WriteOptions, float, integer, packed};
+use super::scalars::{encoded, float_text};
+use super::{fields_key, is_usual_flonum};
 use crate::inspect::{self, ExactPart, Json, Object, Restorer};
+use crate::ruby::encoding::{self, BINARY, UTF_8};
+use crate::ruby::intern::symbol_encoding;
+use crate::ruby::read::{MAX_WRAPPERS, too_many_wrappers};
+use crate::ruby::spec::{MAJOR, MINOR, Shape, Tag};
+use crate::ruby::{Document, Kind, Value, WriteOptions, float, packed};
 use crate::wire::Node;
 use crate::{Limits, Result};
-use alloc::{borrow::Cow, collections::BTreeMap, format, vec, vec::Vec};
+use alloc::{collections::BTreeMap, format, vec, vec::Vec};
 
-pub(super) fn file(parts: Vec<ExactPart<'_>>, limits: &Limits) -> Result<Vec<u8>> {
+pub(in crate::ruby) fn restore(parts: Vec<ExactPart<'_>>, limits: &Limits) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     for part in parts {
         match part {
@@ -25,9 +26,9 @@ pub(super) fn file(parts: Vec<ExactPart<'_>>, limits: &Limits) -> Result<Vec<u8>
     Ok(bytes)
 }
 
-struct Restoring<'j> {
+pub(super) struct Restoring<'j> {
     /// It holds the arena, except while [`Restoring::child`] lends that to `values`.
-    document: Document<'static>,
+    pub(super) document: Document<'static>,
     values: Restorer<'j>,
     encoding: &'j str,
     links_floats: bool,
@@ -69,13 +70,7 @@ fn encoding_name(json: Json<'_>) -> Result<&str> {
     encoding::canonical(json.text()?).ok_or_else(|| json.error("expected the name of an encoding"))
 }
 
-/// A string is text, to be converted. Base64 is the bytes themselves.
-fn encoded<'j>(json: Json<'j>, encoding: &str) -> Result<Cow<'j, [u8]>> {
-    let inspect::Shape::Text(text) = json.shape() else { return json.bytes() };
-    Charset::named(encoding).encode(text).ok_or_else(|| json.error(encoding::unfit(text, encoding).message()))
-}
-
-fn width(object: &mut Object<'_>) -> Result<u8> {
+pub(super) fn width(object: &mut Object<'_>) -> Result<u8> {
     Ok(object.take("width").map_or(Ok(0), Json::int::<i8>)? as u8)
 }
 
@@ -87,7 +82,7 @@ impl<'j> Restoring<'j> {
         result
     }
 
-    fn name(&mut self, json: Json<'j>) -> Result<u32> {
+    pub(super) fn name(&mut self, json: Json<'j>) -> Result<u32> {
         if let inspect::Shape::Text(name) = json.shape() {
             return Ok(self.document.name(name));
         }
@@ -96,7 +91,7 @@ impl<'j> Restoring<'j> {
         Ok(index)
     }
 
-    fn fields(&mut self, json: Json<'j>) -> Result<Vec<u32>> {
+    pub(super) fn fields(&mut self, json: Json<'j>) -> Result<Vec<u32>> {
         let mut fields = Vec::new();
         if json.shape() == inspect::Shape::Object {
             for (name, value) in json.entries()? {
@@ -250,76 +245,6 @@ impl<'j> Restoring<'j> {
         Ok(with_lead(self.document.arena.with_children(tag as u8, &children), lead))
     }
 
-    /// A chosen tag is kept for as long as it can hold the number.
-    fn integer(&mut self, json: Json<'j>, chosen: Option<Tag>) -> Result<Node> {
-        let number = json.big_int()?;
-        let is_packed = |&small: &i64| match chosen.map(Tag::shape) {
-            Some(Shape::Packed) => packed::can_hold(small),
-            Some(_) => false,
-            None => integer::is_fixnum(small),
-        };
-        Ok(match i64::try_from(&number).ok().filter(is_packed) {
-            Some(small) => Node::scalar(Tag::Fixnum as u8, small as u64),
-            None => integer::object(&mut self.document.arena, &number),
-        })
-    }
-
-    /// Gives a bignum its recorded sign and magnitude, unless the number has been edited since.
-    fn respelled(&mut self, node: Node, object: &mut Object<'j>) -> Result<Node> {
-        let sign = object.take("sign").map_or(Ok(node.marks), Json::int)?;
-        let usual = self.document.arena.bytes(node);
-        let magnitude = object.take("magnitude").map_or(Ok(usual.to_vec().into()), Json::bytes)?;
-        let is_whole = !node.is_scalar() && magnitude.len().is_multiple_of(size_of::<u16>());
-        if is_whole && integer::big(sign, &magnitude) == integer::big(node.marks, usual) {
-            return Ok(self.document.arena.with_bytes(node.tag, &magnitude).marked(sign));
-        }
-        Ok(node)
-    }
-
-    /// The wrappers in MRI's order, from the keys that say what they mean.
-    fn wrappers(&mut self, tag: Tag, encoding: &str, object: &mut Object<'j>) -> Result<Vec<u32>> {
-        let mut ivars: Vec<u32> = self.document.encoding_field(encoding).into_iter().flatten().collect();
-        if let Some(fields) = object.take("ivars") {
-            ivars.extend(self.fields(fields)?);
-        }
-        let mut layers = Vec::from_iter((!ivars.is_empty()).then(|| self.document.parent(Tag::Ivar, &ivars)));
-        for module in object.take("extended").map(Json::items).transpose()?.into_iter().flatten() {
-            layers.push(self.named_wrapper(Tag::Extended, module)?);
-        }
-        if let Some(class) = object.take("subclass") {
-            layers.push(self.named_wrapper(Tag::UserClass, class)?);
-        }
-        if tag.kind() == Some(Kind::Hash) && object.flag("compare_by_identity")? {
-            let class = self.document.name(IDENTITY_HASH);
-            layers.push(self.document.parent(Tag::UserClass, &[class]));
-        }
-        Ok(layers)
-    }
-
-    fn named_wrapper(&mut self, tag: Tag, name: Json<'j>) -> Result<u32> {
-        let name = self.name(name)?;
-        Ok(self.document.parent(tag, &[name]))
-    }
-
-    fn wrapper(&mut self, json: Json<'j>) -> Result<u32> {
-        let mut object = json.object()?;
-        let tags = [("ivars", Tag::Ivar), ("extended", Tag::Extended), ("subclass", Tag::UserClass)];
-        let (tag, content) = object.kind(|key| tags.iter().find(|(name, _)| *name == key).map(|&(_, tag)| tag))?;
-        if tag != Tag::Ivar {
-            object.finish()?;
-            return self.named_wrapper(tag, content);
-        }
-        let fields = self.fields(content)?;
-        let repeats = object.take("repeats").map_or(Ok(0), Json::int::<u8>)?;
-        if repeats >= MAX_WRAPPERS {
-            return Err(json.error(too_many_wrappers().message()));
-        }
-        let node = self.document.arena.with_children(tag as u8, &fields).marked(repeats);
-        let index = self.document.arena.push(with_lead(node, width(&mut object)?));
-        self.document.negative_counts.extend(negative_count(&mut object)?.map(|count| (index, count)));
-        object.finish().map(|()| index)
-    }
-
     fn finish(self, root: u32) -> Result<Document<'static>> {
         let Self { mut document, moved, names, links, .. } = self;
         let now = |index: u32| moved.get(&index).copied().unwrap_or(index);
@@ -344,20 +269,13 @@ impl<'j> Restoring<'j> {
     }
 }
 
-fn with_lead(mut node: Node, lead: u8) -> Node {
+pub(super) fn with_lead(mut node: Node, lead: u8) -> Node {
     node.extra = lead;
     node
 }
 
-fn negative_count(object: &mut Object<'_>) -> Result<Option<i64>> {
+pub(super) fn negative_count(object: &mut Object<'_>) -> Result<Option<i64>> {
     let Some(json) = object.take("count") else { return Ok(None) };
     let count = Some(json.int()?).filter(|&count| count < 0 && packed::can_hold(count));
     count.map(Some).ok_or_else(|| json.error("expected a negative count of at most 32 bits"))
-}
-
-/// The recorded text, unless the number has been edited since.
-fn float_text<'j>(number: Json<'j>, object: &mut Object<'j>) -> Result<Cow<'j, [u8]>> {
-    let (number, text) = (number.float()?, object.take("text").map(Json::bytes).transpose()?);
-    let text = text.filter(|text| float::from_text(text).to_bits() == number.to_bits());
-    Ok(text.unwrap_or_else(|| float::to_text(number).into_bytes().into()))
 }

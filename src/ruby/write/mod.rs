@@ -1,0 +1,167 @@
+//! From nodes to bytes, with a stack of tasks in place of recursion.
+
+mod shapes;
+mod wrapped;
+
+use super::spec::{MAJOR, Tag};
+use super::{Document, packed};
+use crate::wire::Arena;
+use crate::{Limits, Result};
+use alloc::{vec, vec::Vec};
+use core::slice;
+
+/// In [`Writer::slots`]: not met yet.
+const UNSEEN: u32 = u32::MAX;
+/// In [`Writer::slots`]: met, but without an index that a link could name.
+const UNNUMBERED: u32 = u32::MAX - 1;
+
+/// What is to be done with a run of nodes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Job {
+    Values,
+    /// Names and values in turn, counted from the end.
+    Fields,
+    Name,
+    /// The wrappers and the core of `owner`.
+    Layers,
+    /// What follows the class of `owner`.
+    Body,
+    /// The count and the fields of an `IVAR`.
+    Ivars,
+    /// Give `owner` its index.
+    Numbering,
+}
+
+#[derive(Clone, Copy)]
+struct Task<'d> {
+    job: Job,
+    run: &'d [u32],
+    owner: u32,
+    depth: u32,
+}
+
+struct Writer<'d> {
+    document: &'d Document<'d>,
+    arena: &'d Arena<'d>,
+    out: Vec<u8>,
+    /// For each node, its index among the objects or among the symbols.
+    slots: Vec<u32>,
+    objects: u32,
+    symbols: u32,
+    top: Task<'d>,
+    tasks: Vec<Task<'d>>,
+    max_depth: usize,
+}
+
+/// The node `marked` is written as a link that has no target.
+pub(super) fn write(document: &Document<'_>, limits: &Limits, marked: Option<u32>) -> Result<Vec<u8>> {
+    let arena = &document.arena;
+    arena.check_size()?;
+    let mut writer = Writer {
+        document,
+        arena,
+        // With room for the overshoot of `put_prefix`.
+        out: Vec::with_capacity(arena.input().len() + 64),
+        slots: vec![UNSEEN; arena.nodes.len()],
+        objects: 0,
+        symbols: 0,
+        top: Task { job: Job::Values, run: slice::from_ref(&document.root), owner: 0, depth: 1 },
+        tasks: Vec::with_capacity(16),
+        max_depth: limits.depth_or(Limits::RUBY_DEPTH),
+    };
+    if let Some(marked) = marked {
+        writer.set_slot(marked, i32::MAX as u32);
+    }
+    writer.out.extend_from_slice(&[MAJOR, document.minor]);
+    writer.run()?;
+    writer.out.extend_from_slice(document.trailing());
+    Ok(writer.out)
+}
+
+impl<'d> Writer<'d> {
+    fn run(&mut self) -> Result<()> {
+        self.check_depth(1)?;
+        loop {
+            while let Some((&index, rest)) = self.top.run.split_first() {
+                self.top.run = rest;
+                match self.top.job {
+                    Job::Values | Job::Fields | Job::Name => self.value(index)?,
+                    _ => self.step(index)?,
+                }
+            }
+            let Some(task) = self.tasks.pop() else { return Ok(()) };
+            self.top = task;
+        }
+    }
+
+    /// Puts a task before all others.
+    #[inline(always)]
+    fn first(&mut self, job: Job, run: &'d [u32], owner: u32, depth: u32) {
+        self.tasks.push(self.top);
+        self.top = Task { job, run, owner, depth };
+    }
+
+    #[inline(always)]
+    fn check_depth(&self, depth: u32) -> Result<()> {
+        if depth as usize > self.max_depth { Err(Limits::too_deep(self.max_depth)) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    fn slot(&self, index: u32) -> u32 {
+        self.slots.get(index as usize).copied().unwrap_or(UNSEEN)
+    }
+
+    #[inline(always)]
+    fn set_slot(&mut self, index: u32, slot: u32) {
+        if let Some(place) = self.slots.get_mut(index as usize) {
+            *place = slot;
+        }
+    }
+
+    #[inline(always)]
+    fn number(&mut self, owner: u32) {
+        self.set_slot(owner, self.objects);
+        self.objects += 1;
+    }
+
+    #[inline(always)]
+    fn head(&mut self, tag: Tag, number: i64, lead: u8) {
+        match usize::try_from(number).ok().and_then(packed::short) {
+            Some(byte) if lead == 0 => self.out.extend_from_slice(&[tag.byte(), byte]),
+            _ => {
+                self.out.push(tag.byte());
+                packed::write(&mut self.out, number, lead);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn value(&mut self, index: u32) -> Result<()> {
+        let node = self.arena.node(index);
+        match self.slot(index) {
+            UNSEEN => self.dispatch(index, node),
+            UNNUMBERED => self.again(index),
+            slot => {
+                let is_symbol = Tag::of(self.document.core_of(node)) == Tag::Symbol;
+                self.head(if is_symbol { Tag::Symlink } else { Tag::Link }, slot.into(), 0);
+                Ok(())
+            }
+        }
+    }
+
+    /// Does one step of a job other than writing values.
+    #[inline(never)]
+    fn step(&mut self, index: u32) -> Result<()> {
+        let Task { job, owner, depth, .. } = self.top;
+        let node = self.arena.node(index);
+        match job {
+            Job::Layers => self.dispatch(owner, node),
+            Job::Body => self.body(Tag::of(self.document.core(owner)), owner, depth),
+            Job::Ivars => self.fields(index, node, self.arena.children(node), depth, 1),
+            _ => {
+                self.number(owner);
+                Ok(())
+            }
+        }
+    }
+}
