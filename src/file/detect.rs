@@ -14,10 +14,12 @@ const FOREIGN: &[(&[u8], &str)] = &[
     (b"BZh", "bzip2 data. Unpack it first, as in: bzip2 -dc FILE | marshalry show -"),
     (b"PK\x03\x04", "a zip archive. Unpack it first, as in: unzip -p FILE MEMBER | marshalry show -"),
     (b"\x7fELF", "a program or a library. Extract the marshal data from it first"),
+    (b"\0\x04\x08", "an entry of a Rails 7.0 cache. Skip its first byte, as in: tail -c +2 FILE | marshalry show -"),
     (b"\xff\xfe", TEXT),
     (b"\xfe\xff", TEXT),
 ];
 const PICKLE: &str = "a pickle, which is another format than marshal. Try: python -m pickletools FILE";
+const RUBY_IN_BASE64: &str = "Ruby's Marshal in Base64. Decode it first, as in: base64 -d FILE | marshalry show -";
 const JSON: &str = "JSON. To make marshal data of it, use from-json";
 const TEXT: &str = "text, not marshal data. Name the compiled or dumped file instead";
 
@@ -70,6 +72,7 @@ fn foreign(bytes: &[u8]) -> Option<&'static str> {
         [0x80, 2..=5, ..] | [b'}' | b']', b'q', .., b'.'] | [b'(', b'd' | b'l', b'p', b'0' | b'1', b'\n', ..] => {
             Some(PICKLE)
         }
+        [b'B', b'A', b'g'..=b'j', ..] if is_text => Some(RUBY_IN_BASE64),
         _ if is_text && bytes.len() > 1 => Some(if is_json() { JSON } else { TEXT }),
         _ => FOREIGN.iter().find(|(start, _)| bytes.starts_with(start)).map(|&(_, what)| what),
     }

@@ -1,6 +1,7 @@
 //! A parsed or built value, with all that it holds.
 
 use super::intern::Interned;
+use super::items::Values;
 use super::spec::{CONSTANTS, MAJOR, MINOR, Tag};
 use super::{Builder, ReadOptions, Value, WriteOptions, read, validate, write};
 use crate::wire::{Arena, Cursor, Input, Node, Silent, Trace};
@@ -111,6 +112,22 @@ impl<'a> Document<'a> {
     #[inline]
     pub fn root(&self) -> Value<'_> {
         Value::new(self, self.root)
+    }
+
+    /// The root and every value in it, in the order written. A shared value comes once, so this ends on cycles.
+    ///
+    /// Keys, and the symbols that name members and instance variables, are values. The name of an object's class or
+    /// of a string's encoding is not.
+    ///
+    /// ```
+    /// // s = "a"; [s, s, {b: 1}]
+    /// let document = marshalry::ruby::Document::parse(b"\x04\x08[\x08I\"\x06a\x06:\x06ET@\x06{\x06:\x06bi\x06")?;
+    /// assert_eq!(document.values().filter_map(|value| value.as_str()).collect::<Vec<_>>(), ["a", "b"]);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[inline]
+    pub fn values(&self) -> impl Iterator<Item = Value<'_>> + Clone {
+        Values::new(self)
     }
 
     /// The value that `id` names. It fails for an id of another document.

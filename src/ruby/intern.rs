@@ -19,7 +19,7 @@ pub(super) struct Interned {
 impl Interned {
     fn of(document: &Document<'_>) -> Self {
         let mut interned = Self::default();
-        for value in document.values() {
+        for value in document.stored_values() {
             let field = value.encoding_field();
             if let Some((name, &[_, string])) = field.and_then(|field| Some((value.encoding_in(field)?, field)))
                 && value.child(string).kind() == Kind::String
@@ -55,7 +55,7 @@ impl Document<'_> {
     }
 
     /// The wholes that are no links and no wrappers.
-    pub(super) fn values(&self) -> impl Iterator<Item = Value<'_>> {
+    pub(super) fn stored_values(&self) -> impl Iterator<Item = Value<'_>> {
         self.wholes().map(|index| Value { document: self, index }).filter(|value| value.tag().kind().is_some())
     }
 

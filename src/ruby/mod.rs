@@ -1,5 +1,12 @@
 //! Ruby's Marshal, format 4.8 and earlier: RPG Maker data, Rails caches and sessions, RubyGems indexes, `.ri` files.
 //!
+//! | To | Use |
+//! |---|---|
+//! | read what `Marshal.dump` wrote | [`Document`], and [`Value`] to look inside |
+//! | read several values in a row, as in a saved game | [`Stream`], `ReadStream` |
+//! | make or change values | [`Document::builder`] |
+//! | convert to and from Rust types | `from_slice`, `to_vec` (feature `serde`) |
+//!
 //! Nothing is instantiated, so no class need exist and no code runs. Marshal's wrappers and links do not show: a
 //! string has an [encoding](Value::encoding), an object a [class](Value::class_name) and
 //! [instance variables](Value::ivars), and a value that is held twice has one [id](Value::id).
@@ -32,6 +39,7 @@ mod edit;
 mod encoding;
 #[cfg(feature = "json")]
 mod exact;
+mod facts;
 mod float;
 mod integer;
 mod intern;

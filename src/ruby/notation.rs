@@ -1,8 +1,9 @@
 //! Values as Ruby would write or inspect them.
 
 use super::encoding::{BINARY, US_ASCII, UTF_8};
+use super::facts::{Facts, opened};
 use super::spec::REGEXP_LETTERS;
-use super::view::{Facts, RubyView, opened};
+use super::view::RubyView;
 use super::{Kind, Value, integer};
 use crate::inspect::{Data, Notation, View};
 use crate::wire::text::{escaped, is_printable};
@@ -44,6 +45,8 @@ fn scalar(value: Value<'_>, facts: &Facts<'_>, limit: usize) -> String {
     let (text, variant) = (bytes(&facts.data), &*facts.variant);
     let encoding = |plain: &[&str]| match (variant, &facts.data) {
         _ if plain.contains(&variant) => String::new(),
+        // Ruby 1.8 has no other strings, and a mark on each would say nothing.
+        (BINARY, _) if value.document.flag.is_none() => String::new(),
         (BINARY, _) => ".b".into(),
         (_, Data::Text(_)) => format!(".encode({})", quoted(variant.as_bytes(), '"', usize::MAX)),
         _ => format!(".force_encoding({})", quoted(variant.as_bytes(), '"', usize::MAX)),

@@ -8,15 +8,12 @@ use crate::Limits;
 use crate::wire::{Cursor, Input};
 use alloc::format;
 use core::fmt;
+use num_bigint::BigInt;
 
 const DAY: i64 = 86_400;
 const BILLION: u64 = 1_000_000_000;
 /// The days in the 400 years after which the calendar repeats.
 const CYCLE: i64 = 146_097;
-
-/// The instance variables in which `Time` keeps what its bytes lack.
-pub(super) const OWN_IVARS: [&str; 6] =
-    [TIME_ZONE, TIME_OFFSET, TIME_YEAR, TIME_NANO_NUMERATOR, TIME_NANO_DENOMINATOR, TIME_SUBMICRO];
 
 /// A Ruby `Time`, to the nanosecond. It displays as RFC 3339.
 ///
@@ -51,17 +48,14 @@ impl Time {
 
     pub(super) fn of(value: Value<'_>) -> Option<Self> {
         let bytes = value.as_bytes().filter(|_| is_time(value))?;
-        let ivar = |name| value.added_ivars().rfind(|(key, _)| key.spells(name)).map(|(_, value)| value);
-        // A padded integer could be long, and shared by a million `Time`s.
-        let number = |name| ivar(name).filter(|number| number.payload().len() <= 64);
-        let int = |name| number(name).and_then(Value::as_i64);
-        let time = Self::read(bytes, int(TIME_YEAR))?;
-        let big = |name| number(name).and_then(Value::as_bigint);
-        let nanoseconds = match (big(TIME_NANO_NUMERATOR), big(TIME_NANO_DENOMINATOR)) {
-            (Some(numerator), Some(denominator)) => u32::try_from(numerator.checked_div(&denominator)?).ok()?,
-            _ => ivar(TIME_SUBMICRO).and_then(Value::as_bytes).and_then(decimal_digits).unwrap_or(0),
+        let ivars = Ivars::of(value);
+        let time = Self::read(bytes, short(ivars.year).and_then(Value::as_i64))?;
+        let nanoseconds = match ivars.nanoseconds() {
+            Some((numerator, denominator)) => u32::try_from(numerator.checked_div(&denominator)?).ok()?,
+            None => ivars.submicro.and_then(Value::as_bytes).and_then(decimal_digits).unwrap_or(0),
         };
-        let offset = int(TIME_OFFSET).filter(|offset| offset.unsigned_abs() < DAY as u64).map(|offset| offset as i32);
+        let offset = short(ivars.offset).and_then(Value::as_i64);
+        let offset = offset.filter(|offset| offset.unsigned_abs() < DAY as u64).map(|offset| offset as i32);
         Some(Self { offset, ..Self::new(time.seconds, u64::from(time.nanoseconds) + u64::from(nanoseconds)) })
     }
 
@@ -91,8 +85,55 @@ impl Time {
     }
 }
 
+/// The instance variables in which `Time` keeps what its bytes lack.
+#[derive(Default)]
+pub(super) struct Ivars<'d> {
+    pub(super) zone: Option<Value<'d>>,
+    offset: Option<Value<'d>>,
+    year: Option<Value<'d>>,
+    nano_numerator: Option<Value<'d>>,
+    nano_denominator: Option<Value<'d>>,
+    submicro: Option<Value<'d>>,
+}
+
+impl<'d> Ivars<'d> {
+    pub(super) fn of(time: Value<'d>) -> Self {
+        let mut ivars = Self::default();
+        for (name, value) in time.added_ivars() {
+            if let Some(place) = ivars.place(name) {
+                *place = Some(value);
+            }
+        }
+        ivars
+    }
+
+    /// Where the one of this name belongs, if it is one of them.
+    pub(super) fn place(&mut self, name: Value<'_>) -> Option<&mut Option<Value<'d>>> {
+        let places = [
+            (TIME_ZONE, &mut self.zone),
+            (TIME_OFFSET, &mut self.offset),
+            (TIME_YEAR, &mut self.year),
+            (TIME_NANO_NUMERATOR, &mut self.nano_numerator),
+            (TIME_NANO_DENOMINATOR, &mut self.nano_denominator),
+            (TIME_SUBMICRO, &mut self.submicro),
+        ];
+        let name = name.payload();
+        places.into_iter().find(|(own, _)| own.as_bytes() == name).map(|(_, place)| place)
+    }
+
+    /// The nanoseconds after the last whole microsecond, as a fraction.
+    pub(super) fn nanoseconds(&self) -> Option<(BigInt, BigInt)> {
+        Some((short(self.nano_numerator)?.as_bigint()?, short(self.nano_denominator)?.as_bigint()?))
+    }
+}
+
+/// An integer could be long, and shared by a million `Time`s. That of a float's fraction has at most 136 bytes.
+fn short(number: Option<Value<'_>>) -> Option<Value<'_>> {
+    number.filter(|number| number.payload().len() <= 136)
+}
+
 pub(super) fn is_time(value: Value<'_>) -> bool {
-    value.kind() == Kind::UserDefined && value.class().is_some_and(|class| class.spells(TIME_CLASS))
+    value.kind() == Kind::UserDefined && value.class().is_some_and(|class| class.payload() == TIME_CLASS.as_bytes())
 }
 
 /// The two words of a time, and for a year beyond their 16 bits the distance from the nearest that fits.

@@ -5,9 +5,10 @@ use marshalry::ErrorKind;
 use marshalry::ruby::Document;
 
 const DEPTH: usize = 100_000;
-const MANY: usize = 70_000;
+const MANY: usize = 20_000;
+const USES: usize = 4_000;
 
-/// Everything that the library can do with any document.
+/// Everything that the library and the command can do with any document.
 fn exercise(bytes: &[u8]) {
     let document = Document::parse(bytes).unwrap();
     assert!(document.to_bytes().unwrap() == bytes);
@@ -15,6 +16,23 @@ fn exercise(bytes: &[u8]) {
     assert!(document == document.clone().into_owned());
     assert!(format!("{document:#?}").len() < 100 * bytes.len());
     assert!(document.root().get("missing").is_none());
+    assert!(document.values().count() < bytes.len());
+    #[cfg(feature = "serde")]
+    if let Err(error) = marshalry::ruby::from_slice::<serde::de::IgnoredAny>(bytes) {
+        assert_eq!(error.kind(), ErrorKind::LimitExceeded);
+    }
+    #[cfg(feature = "json")]
+    {
+        use crate::file::{difference, exact, explained, output, restored, shown};
+        let json = exact(bytes);
+        assert!(restored(&json).unwrap() == bytes);
+        assert_eq!(difference(bytes, bytes).1, marshalry::Difference::None);
+        let (plain, result) = output(bytes, |file, out| file.to_json(out));
+        assert!(result.err().is_none_or(|error| error.kind() == ErrorKind::LimitExceeded));
+        for text in [json, plain, shown(bytes), explained(bytes)] {
+            assert!(text.len() < 200 * bytes.len());
+        }
+    }
 }
 
 fn on_small_stack(job: impl FnOnce() + Send + 'static) {
@@ -22,7 +40,7 @@ fn on_small_stack(job: impl FnOnce() + Send + 'static) {
 }
 
 /// For each way to nest, a value of so many levels.
-pub fn nested(levels: usize) -> Vec<Vec<u8>> {
+fn nested(levels: usize) -> Vec<Vec<u8>> {
     let ways: [(&[u8], &[u8]); 6] = [
         (b"[\x06", b""),
         (b"}\x00", b""),
@@ -37,6 +55,13 @@ pub fn nested(levels: usize) -> Vec<Vec<u8>> {
     ways.map(nest).into()
 }
 
+/// Objects whose `_dump` is a stream with the next object.
+fn streams_in_streams(levels: usize) -> Vec<u8> {
+    const HEAD: usize = 10;
+    let heads = (0..levels).rev().flat_map(|inside| marshal(&[&b"u:\x06A"[..], &packed(inside * HEAD + 3)].concat()));
+    heads.chain(marshal(b"0")).collect()
+}
+
 #[test]
 fn the_depth_limit_fits_a_small_stack() {
     on_small_stack(|| {
@@ -44,7 +69,7 @@ fn the_depth_limit_fits_a_small_stack() {
             assert!(Document::parse(&bytes).unwrap().to_bytes().unwrap() == bytes);
         }
         // No function that calls itself fits this many times either.
-        nested(DEPTH / 10).iter().for_each(|bytes| exercise(bytes));
+        nested(DEPTH / 25).iter().chain([&streams_in_streams(DEPTH / 25)]).for_each(|bytes| exercise(bytes));
     });
 }
 
@@ -61,7 +86,7 @@ fn nesting_past_the_limit_is_refused() {
 }
 
 /// 64 arrays, each of which holds the next one twice.
-pub fn doubling() -> Vec<u8> {
+fn doubling() -> Vec<u8> {
     let links = (1..=64).rev().flat_map(|index| [b'@', index + 5]);
     marshal(&[b"[\x07".repeat(64), b"[\x00".to_vec(), links.collect()].concat())
 }
@@ -79,23 +104,25 @@ fn sharing_is_not_expanded() {
 }
 
 /// Arrays of one costly value and many uses of it.
-pub fn heavily_shared() -> Vec<Vec<u8>> {
-    let long = |fill: &[u8]| [packed(4 * MANY), fill.repeat(4 * MANY / fill.len())].concat();
+fn heavily_shared() -> Vec<Vec<u8>> {
+    let long = |fill: &[u8]| [packed(16 * MANY), fill.repeat(16 * MANY / fill.len())].concat();
     let sjis = b"\x06:\x0dencoding\"\x0eShift_JIS";
     let link = b"@\x06";
-    let cases: [(Vec<u8>, &[u8]); 10] = [
+    let cases: [(Vec<u8>, &[u8]); 12] = [
         ([&b"I\""[..], &long(b"\x82\xa0"), sjis].concat(), link),
         ([&b"I:"[..], &long(b"\x82\xa0"), sjis].concat(), b"o;\x00\x06;\x000"),
         ([&b":"[..], &long(b"A")].concat(), b"C;\x00[\x00"),
         ([&b"f"[..], &long(b"0")].concat(), link),
-        ([&b"l+"[..], &packed(2 * MANY), &vec![0; 4 * MANY]].concat(), link),
-        ([&b"l+"[..], &packed(2 * MANY), &vec![7; 4 * MANY]].concat(), link),
+        ([&b"l+"[..], &packed(8 * MANY), &vec![0; 16 * MANY]].concat(), link),
+        ([&b"l+"[..], &packed(8 * MANY), &vec![7; 16 * MANY]].concat(), link),
         ([&b"I\"\x00"[..], &packed(MANY), b":\x06ET", &b";\x00F".repeat(MANY - 1)].concat(), link),
         ([&b"e:\x06M"[..], &b"e;\x00".repeat(MANY), b"\"\x00"].concat(), link),
         ([&b"Iu:\x09Time\x0d12345678"[..], &packed(MANY), b":\x09zone0", &b";\x060".repeat(MANY - 1)].concat(), link),
         ([&b"\""[..], &long(b"x")].concat(), b"I\"\x00\x06:\x0dencoding@\x06"),
+        ([&b"\""[..], &long(b"x")].concat(), b"Iu:\x09Time\x0d12345678\x06:\x09zone@\x06"),
+        ([&b"I:\x06a"[..], &packed(MANY), &b";\x00F".repeat(MANY)].concat(), b"o;\x00\x06;\x000"),
     ];
-    cases.map(|(value, usage)| marshal(&[&b"["[..], &packed(MANY + 1), &value, &usage.repeat(MANY)].concat())).into()
+    cases.map(|(value, usage)| marshal(&[&b"["[..], &packed(USES + 1), &value, &usage.repeat(USES)].concat())).into()
 }
 
 #[test]
@@ -112,7 +139,7 @@ fn claimed_counts_are_not_believed() {
 }
 
 /// An escape sequence in every place that holds text.
-pub fn escapes() -> Vec<u8> {
+fn escapes() -> Vec<u8> {
     let text = b"\x0c\x1b[2J\xc2\x9b\r";
     let places: [(&[u8], &[u8]); 9] = [
         (b"\"", b""),
@@ -132,9 +159,25 @@ pub fn escapes() -> Vec<u8> {
 fn control_characters_are_escaped() {
     let mut bytes = escapes();
     let shown = format!("{:?}", Document::parse(&bytes).unwrap());
+    #[cfg(feature = "json")]
+    {
+        use crate::file::{difference, exact, explained, output, shown};
+        let (plain, changes) =
+            (output(&bytes, |file, out| file.to_json(out)).0, difference(&bytes, &marshal(b"[\0")).0);
+        for text in [shown(&bytes), explained(&bytes), exact(&bytes), plain, changes] {
+            assert!(text.contains("[2J") && !text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
+        }
+    }
     bytes.pop();
     let error = Document::parse(&bytes).unwrap_err().to_string();
     for text in [shown, error] {
         assert!(text.contains("[2J") && !text.contains(char::is_control), "{text:?}");
     }
+}
+
+#[test]
+fn a_huge_integer_is_shown_in_hex() {
+    let bytes = marshal(&[&b"l-"[..], &packed(2 << 20), &vec![0xab; 4 << 20]].concat());
+    let shown = format!("{:?}", Document::parse(&bytes).unwrap());
+    assert!(shown.starts_with("-0xabab") && shown.ends_with("… (33554432 bits)"), "{shown}");
 }

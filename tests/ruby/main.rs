@@ -1,13 +1,14 @@
-//! Ruby's Marshal through the library and the command. Expected bytes are those of Ruby 3.1.
+//! Ruby's Marshal through the library and the jobs of the command. Expected bytes are those of Ruby 3.1.
 #![cfg(feature = "ruby")]
 
-#[cfg(feature = "cli")]
-mod command;
 mod corpus;
 mod docs;
 mod edit;
+#[cfg(feature = "json")]
+mod file;
 mod hostile;
-#[cfg(feature = "arbitrary")]
+mod memory;
+#[cfg(feature = "json")]
 mod properties;
 mod read;
 #[cfg(feature = "serde")]

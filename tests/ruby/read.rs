@@ -1,5 +1,5 @@
 use crate::marshal;
-use marshalry::ruby::{Document, Kind, ReadOptions, ReadStream, Stream};
+use marshalry::ruby::{Document, Kind, ReadOptions, ReadStream, Stream, Value};
 use marshalry::{ErrorKind, Limits};
 
 fn shown(body: &[u8]) -> String {
@@ -35,7 +35,8 @@ fn every_prefix_is_truncated() {
 #[test]
 fn debug_is_in_the_notation_of_ruby() {
     assert_eq!(shown(b"[\x0b0Ti\xfaf\x091e20f\x08inf:\x08a b"), r#"[nil, true, -1, 1.0e+20, Infinity, :"a b"]"#);
-    assert_eq!(shown(b"}\x06:\x06a\"\x07\xff#i\x06"), r#"{:a => "\xFF#".b, default: 1}"#);
+    assert_eq!(shown(b"}\x06:\x06a\"\x07\xff#i\x06"), r#"{:a => "\xFF#", default: 1}"#);
+    assert_eq!(shown(b"[\x08\"\x06aI\"\x06b\x06:\x06ETI\"\x06c\x06;\0F"), r#"["a".b, "b", "c".encode("US-ASCII")]"#);
     assert_eq!(shown(b"I\"\x07\x82\xa0\x06:\x0dencoding\"\x0eShift_JIS"), r#""あ".encode("Shift_JIS")"#);
     assert_eq!(shown(b"[\x07o:\x06A\x06:\x07@a@\x00S;\x00\x06:\x06x0"), "&1 [#<A @a=*1>, #<struct A x=nil>]");
     assert_eq!(shown(b"[\x07e:\x06MC:\x06L[\x00I/\x08a/b\x05\x06:\x06EF"), r"[L[extended: :M], /a\/b/im]");
@@ -120,4 +121,51 @@ fn an_owned_document_keeps_its_trailing_bytes_and_crosses_threads() {
     let document = Document::parse(&marshal(b"\"\x06arest")).unwrap().into_owned();
     let bytes = std::thread::scope(|scope| scope.spawn(|| document.to_bytes().unwrap()).join().unwrap());
     assert_eq!((document.trailing(), bytes), (&b"rest"[..], marshal(b"\"\x06arest")));
+}
+
+#[test]
+fn a_document_keeps_the_limits_that_it_was_parsed_with() {
+    let bytes = marshal(&[&b"[\x06".repeat(100_000)[..], b"0"].concat());
+    let deep = Document::parse_with(&bytes, &ReadOptions::new().limits(Limits::new().max_depth(100_001))).unwrap();
+    assert!(deep.to_bytes().unwrap() == bytes);
+    let bytes = marshal(b"u:\x06A\x0b\x04\x08[\x06i\x0c");
+    let shallow = Document::parse_with(&bytes, &ReadOptions::new().limits(Limits::new().max_depth(1))).unwrap();
+    assert_eq!(shallow.root().nested().unwrap().unwrap_err().kind(), ErrorKind::LimitExceeded);
+}
+
+#[test]
+fn values_come_once_and_in_the_order_written() {
+    let bytes = marshal(
+        b"[\x0aIe:\x06M[\x06i\x06\x06:\x07@ai\x07u:\x06U\x06x@\x01\x01}\x00I\"\x06s\x06:\x06ETo:\x06O\x06;\x06@\x00",
+    );
+    let document = Document::parse(&bytes).unwrap();
+    let named = |value: Value<'_>| value.as_i64().map(|int| int.to_string()).or(value.as_str().map(String::from));
+    let values: Vec<_> = document.values().map(|value| named(value).unwrap_or(value.kind().to_string())).collect();
+    assert_eq!(values, ["array", "array", "1", "@a", "2", "x", "hash", "s", "object"]);
+}
+
+#[test]
+fn broken_text_is_replaced_only_on_request() {
+    let cases: [(&[u8], _, _); 7] = [
+        (b"a\xff", "UTF-8", "a\u{fffd}"),
+        (b"\x82\xa0\x82", "Shift_JIS", "あ\u{fffd}"),
+        (b"a\0\0\xd8b\0c", "UTF-16LE", "a\u{fffd}b\u{fffd}"),
+        (b"\0\0\0a\xff\0\0\0", "UTF-32BE", "a\u{fffd}"),
+        (b"\xff\xfea\0b", "UTF-16", "a\u{fffd}"),
+        (b"\0a\0b", "UTF-16", "\u{fffd}b"),
+        (b"a\x80", "IBM437", "a\u{fffd}"),
+    ];
+    let mut document = Document::new();
+    for (bytes, encoding, text) in cases {
+        let string = document.builder().bytes_in(bytes, encoding).unwrap();
+        let string = document.get(string).unwrap();
+        assert_eq!((string.to_text(), string.to_string_lossy().as_deref()), (None, Some(text)), "{encoding}");
+    }
+}
+
+#[test]
+fn numbers_may_have_instance_variables_as_in_ruby_1_8() {
+    let body = b"[\x07Ii\x06\x06:\x07@aTIf\x081.5\x06;\x00@\x06";
+    Document::parse(&marshal(body)).unwrap().validate().unwrap();
+    assert_eq!(shown(body), "[#<1 @a=true>, &1 #<1.5 @a=*1>]");
 }

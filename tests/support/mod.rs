@@ -15,6 +15,22 @@ pub fn unhex(text: &str) -> Vec<u8> {
     hex::decode(text.replace([' ', '\n'], "")).unwrap()
 }
 
+/// One of the seeds with one or two small faults after its first `header` bytes.
+pub fn mutated(random: &mut fastrand::Rng, seeds: &[Vec<u8>], header: usize) -> Vec<u8> {
+    let mut bytes = random.choice(seeds).unwrap().clone();
+    for _ in 0..random.usize(1..=2) {
+        let (place, donor) = (random.usize(header..bytes.len()), random.choice(seeds).unwrap());
+        let piece = &donor[random.usize(header..donor.len())..];
+        match random.u8(..4) {
+            0 => bytes[place] = piece[0],
+            1 => bytes[place] = bytes[place].wrapping_add_signed(random.i8(-2..=2)),
+            2 => bytes.insert(place, piece[0]),
+            _ => drop(bytes.splice(place..=place, piece.iter().copied().take(random.usize(1..12)))),
+        }
+    }
+    bytes
+}
+
 /// Runs a command and gives its output. A program that is missing or fails, fails the test.
 pub fn run(command: &mut Command, input: &[u8]) -> Vec<u8> {
     let name = command.get_program().to_string_lossy().into_owned();

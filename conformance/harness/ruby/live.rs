@@ -1,7 +1,7 @@
 //! Against the Ruby on PATH.
 
 use super::{Vector, check_building, check_reading, golden_text, kind_of, loadable, verdict};
-use crate::support::{project, run, unhex};
+use crate::support::{mutated, project, run, unhex};
 use marshalry::ruby::Document;
 use std::process::Command;
 
@@ -30,28 +30,13 @@ fn live_random_values_are_built_as_marshal_dump_writes_them() {
     }
 }
 
-fn mutated(random: &mut fastrand::Rng, seeds: &[Vec<u8>]) -> Vec<u8> {
-    let mut bytes = random.choice(seeds).unwrap().clone();
-    for _ in 0..random.usize(1..=2) {
-        let (place, donor) = (random.usize(2..bytes.len()), random.choice(seeds).unwrap());
-        let piece = &donor[random.usize(2..donor.len())..];
-        match random.u8(..4) {
-            0 => bytes[place] = piece[0],
-            1 => bytes[place] = bytes[place].wrapping_add_signed(random.i8(-2..=2)),
-            2 => bytes.insert(place, piece[0]),
-            _ => drop(bytes.splice(place..=place, piece.iter().copied().take(random.usize(1..12)))),
-        }
-    }
-    bytes
-}
-
 /// Ruby also refuses bytes for what its classes make of them, which no reader of the format alone can know.
 #[test]
 #[ignore = "needs ruby"]
 fn live_damaged_vectors_get_the_verdict_of_ruby() {
     let seeds: Vec<_> = loadable().map(|vector| unhex(&vector.bytes)).filter(|bytes| bytes.len() < 300).collect();
     let mut random = fastrand::Rng::with_seed(7);
-    let inputs: Vec<_> = (0..100_000).map(|_| hex::encode(mutated(&mut random, &seeds))).collect();
+    let inputs: Vec<_> = (0..100_000).map(|_| hex::encode(mutated(&mut random, &seeds, 2))).collect();
     let verdicts = ruby("verdicts.rb", &[], &inputs.join("\n"));
     assert_eq!(verdicts.lines().count(), inputs.len());
     let disagrees = |&(input, theirs): &(&String, &str)| match verdict(&unhex(input)) {

@@ -29,7 +29,9 @@ impl<'d> Exact<'d> {
         exact.intern_symbols(|symbol| !symbol.wrappers().is_empty());
         exact.intern_floats(&uses);
         let mut strings = BTreeMap::new();
-        for string in document.values().filter(|value| value.kind() == Kind::String && uses[value.index as usize] > 0) {
+        for string in
+            document.stored_values().filter(|value| value.kind() == Kind::String && uses[value.index as usize] > 0)
+        {
             let encoding = exact.wrappers(string).and_then(|wrappers| wrappers.encoding).unwrap_or(BINARY);
             *strings.entry(encoding).or_insert(0) += usize::from(!exact.is_interned(string.index));
         }
@@ -39,7 +41,7 @@ impl<'d> Exact<'d> {
 
     fn intern_symbols(&mut self, chosen: fn(Value<'_>) -> bool) {
         let mut seen = BTreeSet::new();
-        for symbol in self.document.values().filter(|&value| value.kind() == Kind::Symbol && chosen(value)) {
+        for symbol in self.document.stored_values().filter(|&value| value.kind() == Kind::Symbol && chosen(value)) {
             let Some(wrappers) = self.wrappers(symbol) else { continue };
             let only_encoded = symbol.wrappers().len() == usize::from(wrappers.encoding.is_some());
             let is_usual = only_encoded && wrappers.ivars.is_empty() && symbol.core().extra == 0;
@@ -50,7 +52,7 @@ impl<'d> Exact<'d> {
     /// A name is interned if it is the first of its text that is used for nothing else.
     fn intern_encoding_names(&mut self, uses: &[u32]) {
         let mut names = BTreeMap::new();
-        for value in self.document.values().filter(|value| value.as_bytes().is_some()) {
+        for value in self.document.stored_values().filter(|value| value.as_bytes().is_some()) {
             let ordered = self.in_order(value);
             if let Some(&[flag, name]) = ordered.and_then(|wrappers| wrappers.ivars.first_chunk())
                 && let Some(text) = value.encoding_in(&[flag, name]).filter(|_| self.is_interned(flag))
@@ -71,7 +73,7 @@ impl<'d> Exact<'d> {
     fn intern_floats(&mut self, uses: &[u32]) {
         let (mut seen, mut repeats) = (BTreeSet::new(), false);
         let mut first = Vec::new();
-        for value in self.document.values().filter(|&value| is_usual_flonum(value)) {
+        for value in self.document.stored_values().filter(|&value| is_usual_flonum(value)) {
             if seen.insert(value.payload()) { first.push(value.index) } else { repeats = true }
         }
         self.links_floats = !repeats || first.iter().any(|&index| uses[index as usize] > 1);

@@ -1,0 +1,116 @@
+//! What it takes a look through a value's bytes or wrappers to know.
+
+use super::encoding::{BINARY, Charset};
+use super::{Kind, Value, float, integer, time};
+use crate::inspect::{Data, Member, Name};
+use crate::wire::text::{BRIEF, escaped};
+use alloc::string::{String, ToString};
+use alloc::{borrow::Cow, format, vec::Vec};
+
+/// The name of a member that is a module.
+const EXTENDED: &str = "extended";
+
+/// The most bytes or wrapper fields that are looked through again at each use of a value.
+pub(super) const CHEAP: usize = 64;
+
+/// All of it, for a value that is costly to look through.
+#[derive(Clone)]
+pub(super) struct Facts<'d> {
+    pub(super) data: Data<'d>,
+    pub(super) variant: Cow<'d, str>,
+    pub(super) class: Option<Value<'d>>,
+    pub(super) is_time: bool,
+    /// The members that its wrappers give it.
+    pub(super) decorations: Vec<Member>,
+}
+
+impl<'d> Facts<'d> {
+    pub(super) fn of(value: Value<'d>) -> Self {
+        let (is_time, decorations) = (value.as_time().is_some(), decorations(value).collect());
+        Self { data: data(value), variant: variant(value), class: class(value), is_time, decorations }
+    }
+
+    /// Whether working them out again at each of a million uses would take quadratic time.
+    pub(super) fn are_costly(value: Value<'_>) -> bool {
+        let (arena, wrappers) = (&value.document.arena, value.wrappers());
+        let converts = !wrappers.is_empty() || value.kind() != Kind::String;
+        (converts && value.as_bytes().unwrap_or(value.payload()).len() > CHEAP)
+            || wrappers.len() > CHEAP
+            || wrappers.iter().map(|&wrapper| arena.node(wrapper).len()).sum::<usize>() > CHEAP
+    }
+}
+
+/// For a container, the data is left out.
+pub(super) fn data(value: Value<'_>) -> Data<'_> {
+    match (value.kind(), value.as_bytes(), value.as_time()) {
+        (.., Some(time)) => Data::Text(time.to_string().into_bytes().into()),
+        (Kind::Float, ..) => Data::Float(float::from_text(value.payload())),
+        (Kind::Integer, ..) => match value.as_i64() {
+            Some(small) => Data::Int(small),
+            None => Data::BigInt(integer::big(value.core().marks, value.payload())),
+        },
+        (_, Some(bytes), _) if opened(value).is_none() => text(bytes, value.encoding().unwrap_or(BINARY)),
+        _ => Data::Record,
+    }
+}
+
+pub(super) fn variant(value: Value<'_>) -> Cow<'_, str> {
+    match (value.kind(), value.regexp_options()) {
+        _ if value.as_time().is_some() => time_variant(value).into(),
+        (_, Some(options)) => format!("{}, options {options}", value.encoding().unwrap_or(BINARY)).into(),
+        (Kind::Hash, _) => match (value.compares_by_identity(), value.is_ruby2_keywords()) {
+            (true, true) => "compare_by_identity, ruby2_keywords".into(),
+            (true, false) => "compare_by_identity".into(),
+            (false, true) => "ruby2_keywords".into(),
+            (false, false) => "".into(),
+        },
+        _ => value.encoding().unwrap_or("").into(),
+    }
+}
+
+pub(super) fn class(value: Value<'_>) -> Option<Value<'_>> {
+    value.class().filter(|_| can_be_decorated(value))
+}
+
+fn text<'d>(bytes: &'d [u8], encoding: &str) -> Data<'d> {
+    match Charset::named(encoding) {
+        _ if encoding == BINARY => Data::Bytes(bytes.into()),
+        Charset::Utf8 => Data::Text(bytes.into()),
+        charset => match charset.decode(bytes) {
+            Some(Cow::Borrowed(text)) => Data::Text(text.as_bytes().into()),
+            Some(Cow::Owned(text)) => Data::Text(text.into_bytes().into()),
+            None => Data::Bytes(bytes.into()),
+        },
+    }
+}
+
+/// What a time's text lacks: the name of its zone, and what is finer than a nanosecond.
+fn time_variant(time: Value<'_>) -> String {
+    let ivars = time::Ivars::of(time);
+    let zone = ivars.zone.and_then(Value::as_bytes).filter(|&zone| zone != b"UTC");
+    let fine = ivars.nanoseconds().filter(|(_, parts)| parts.bits() > 1);
+    let fine = fine.map(|(numerator, denominator)| format!("+{}/{denominator} ns", numerator % &denominator));
+    zone.map(|zone| escaped(zone, BRIEF)).into_iter().chain(fine).collect::<Vec<_>>().join(" ")
+}
+
+/// The value of the stream in a `_dump` payload, in a document that has been opened.
+pub(super) fn opened(value: Value<'_>) -> Option<Value<'_>> {
+    value.edges().get(2).filter(|_| value.kind() == Kind::UserDefined).map(|&root| value.child(root))
+}
+
+/// The wrappers of a symbol change nothing but its encoding, or make MRI refuse it.
+fn can_be_decorated(value: Value<'_>) -> bool {
+    value.kind() != Kind::Symbol
+}
+
+pub(super) fn decorations(value: Value<'_>) -> impl Iterator<Item = Member> {
+    let is_time = value.as_time().is_some();
+    let is_shown = move |name: Value<'_>| !(is_time && time::Ivars::default().place(name).is_some());
+    let ivars = value.added_ivars().filter(move |&(name, _)| is_shown(name)).map(field);
+    let modules = value.module_symbols().map(|module| Member { name: Name::Fixed(EXTENDED), value: module.index });
+    can_be_decorated(value).then(|| ivars.chain(modules)).into_iter().flatten()
+}
+
+pub(super) fn field((name, value): (Value<'_>, Value<'_>)) -> Member {
+    Member { name: Name::Value(name.index), value: value.index }
+}
