@@ -3,7 +3,7 @@
 use super::intern::Interned;
 use super::items::Values;
 use super::spec::{CONSTANTS, MAJOR, MINOR, Tag};
-use super::{Builder, ReadOptions, Value, WriteOptions, read, validate, write};
+use super::{Builder, ReadOptions, Value, WriteOptions, packed, read, validate, write};
 use crate::wire::{Arena, Cursor, Input, Node, Silent, Trace};
 use crate::{Id, Limits, Result};
 use alloc::{borrow::Cow, boxed::Box, collections::BTreeMap, vec::Vec};
@@ -33,7 +33,7 @@ pub struct Document<'a> {
     pub(super) flag: Option<u32>,
     /// Whether any edge goes to a link's node, and so has to be resolved.
     pub(super) has_links: bool,
-    /// The negative counts of instance variables, by node.
+    /// The negative counts of instance variables, by node, where its lead does not tell them.
     pub(super) negative_counts: BTreeMap<u32, i64>,
     pub(super) interned: Option<Box<Interned>>,
 }
@@ -72,8 +72,10 @@ impl<'a> Document<'a> {
     pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
         /// Real files have more than this, so that their vectors seldom have to grow.
         const BYTES_PER_NODE: usize = 8;
+        /// A long input may be one string.
+        const MOST_NODES: usize = 1 << 22;
         let mut input = Cursor::whole(bytes, &options.limits)?;
-        let document = Document::with_capacity(bytes.len() / BYTES_PER_NODE);
+        let document = Document::with_capacity(MOST_NODES.min(bytes.len() / BYTES_PER_NODE));
         Ok(document.fill(&mut input, options, &mut Silent)?.attach(bytes.into()))
     }
 
@@ -172,6 +174,12 @@ impl<'a> Document<'a> {
         let mut node = self.arena.with_children(tag as u8, &[target]);
         node.extra = lead;
         node
+    }
+
+    /// The count, which MRI takes for 0, that an object or an `IVAR` without fields was spelled with.
+    #[inline]
+    pub(super) fn negative_count(&self, index: u32) -> Option<i64> {
+        self.negative_counts.get(&index).copied().or_else(|| packed::negative(self.arena.node(index).extra))
     }
 
     /// The value that an edge stands for.

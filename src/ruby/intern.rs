@@ -42,21 +42,22 @@ pub(super) fn symbol_encoding<'e>(bytes: &[u8], encoding: &'e str) -> &'e str {
 }
 
 impl Document<'_> {
-    /// Every node but the cores inside wrappers, whether the root reaches it or not.
-    pub(super) fn wholes(&self) -> impl Iterator<Item = u32> {
-        let mut is_part = alloc::vec![false; self.arena.nodes.len()];
+    /// For each node, whether it is the core inside wrappers, and so only a part of a value.
+    pub(super) fn cores(&self) -> Vec<bool> {
+        let mut cores = alloc::vec![false; self.arena.nodes.len()];
         for index in 0..self.arena.nodes.len() as u32 {
             let core = self.core_index(index);
-            if let Some(is_part) = is_part.get_mut(core as usize) {
-                *is_part |= core != index;
+            if let Some(is_core) = cores.get_mut(core as usize) {
+                *is_core |= core != index;
             }
         }
-        (0..).zip(is_part).filter(|(_, is_part)| !is_part).map(|(index, _)| index)
+        cores
     }
 
-    /// The wholes that are no links and no wrappers.
+    /// Every value, whether the root reaches it or not.
     pub(super) fn stored_values(&self) -> impl Iterator<Item = Value<'_>> {
-        self.wholes().map(|index| Value { document: self, index }).filter(|value| value.tag().kind().is_some())
+        let wholes = (0..).zip(self.cores()).filter(|(_, is_core)| !is_core);
+        wholes.map(|(index, _)| Value { document: self, index }).filter(|value| value.tag().kind().is_some())
     }
 
     fn interned(&mut self) -> &mut Interned {

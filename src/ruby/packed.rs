@@ -90,6 +90,18 @@ pub(super) fn short(size: usize) -> Option<u8> {
     }
 }
 
+/// The negative number that `lead` is all by itself, if it is one.
+#[inline]
+pub(super) fn negative(lead: u8) -> Option<i64> {
+    Some(i64::from(lead as i8) + BIAS).filter(|&value| value < 0)
+}
+
+/// Whether a longer spelling than MRI's can start with `lead`.
+#[cfg(feature = "json")]
+pub(super) fn is_width(lead: i8) -> bool {
+    (-BIAS..=BIAS).contains(&lead.into())
+}
+
 /// The length that `bytes` start with and its own size, if it is below 65,536 and spelled as MRI does.
 #[inline(always)]
 pub(super) fn peek_length(bytes: &[u8]) -> Option<(usize, usize)> {

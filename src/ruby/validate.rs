@@ -3,13 +3,14 @@
 use super::encoding::{US_ASCII, UTF_8};
 use super::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Shape, Tag};
 use super::{Document, Kind, ReadOptions, Value, time, write};
+use crate::wire::Reachable;
 use crate::{Error, ErrorKind, Limits, Result};
 use alloc::{format, string::String};
 
 pub(super) fn validate(document: &Document<'_>) -> Result<()> {
-    let uses = document.arena.uses(document.root);
-    let is_held = |index: &u32| uses.get(*index as usize).is_some_and(|&uses| uses > 0);
-    let mut held = document.wholes().filter(is_held);
+    let (arena, cores) = (&document.arena, document.cores());
+    let held = Reachable::new(arena, &document.root, |node| arena.children(node));
+    let mut held = held.filter(|&index| cores.get(index as usize) == Some(&false));
     let Some((index, message)) = held.find_map(|index| Some((index, fault(document, index)?))) else { return Ok(()) };
     let error = Error::new(ErrorKind::Invalid, format!("Ruby refuses {message}"));
     // With a bad link in the value's place, the reader tells that place.

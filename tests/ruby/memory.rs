@@ -34,7 +34,7 @@ fn assert_bounded(inputs: impl IntoIterator<Item = Vec<u8>>, constant: usize) {
 
 #[test]
 fn the_smallest_values_are_bounded() {
-    let items: [&[u8]; 16] = [
+    let items: [&[u8]; 17] = [
         b"0",
         b"i\0",
         b"\"\0",
@@ -43,6 +43,7 @@ fn the_smallest_values_are_bounded() {
         b"@\x05",
         b"I0\0",
         b"I0\xfa",
+        b"I0\xff\0",
         b"I\"\0\0",
         b"II0\xfa\xfa",
         b"IIIIIIII0\xfa\xfa\xfa\xfa\xfa\xfa\xfa\xfa",
@@ -62,7 +63,8 @@ fn the_deepest_values_are_bounded() {
         [(b"[\x06", b""), (b"}\0", b""), (b"U:\0", b""), (b"I[\x06", b"\0"), (b"IIIIIIII[\x06", &[0; 8])];
     let nest =
         |(open, close): (&[u8], &[u8])| marshal(&[open.repeat(LEVELS), b"0".into(), close.repeat(LEVELS)].concat());
-    assert_bounded(ways.map(nest), CONSTANT);
+    // The stack of open containers, which the limit on depth bounds.
+    assert_bounded(ways.map(nest), CONSTANT + 64 * LEVELS);
 }
 
 #[test]

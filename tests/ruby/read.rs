@@ -167,5 +167,12 @@ fn broken_text_is_replaced_only_on_request() {
 fn numbers_may_have_instance_variables_as_in_ruby_1_8() {
     let body = b"[\x07Ii\x06\x06:\x07@aTIf\x081.5\x06;\x00@\x06";
     Document::parse(&marshal(body)).unwrap().validate().unwrap();
-    assert_eq!(shown(body), "[#<1 @a=true>, &1 #<1.5 @a=*1>]");
+    assert_eq!(shown(body), "[#<1 @a: true>, &1 #<1.5 @a: *1>]");
+}
+
+#[test]
+fn a_wrapped_link_may_find_its_target_in_its_own_wrappers() {
+    for body in [&b"C:\x06A;\0"[..], b"eI:\x06M\x06:\x06a\"\0I@\0\0"] {
+        assert_eq!(Document::parse(&marshal(body)).unwrap().to_bytes().unwrap(), marshal(body));
+    }
 }

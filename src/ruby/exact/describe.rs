@@ -7,7 +7,7 @@ use crate::inspect::{Describe, Form};
 use crate::ruby::encoding::{BINARY, UTF_8};
 use crate::ruby::intern::symbol_encoding;
 use crate::ruby::spec::{MAJOR, MINOR, Shape, Tag};
-use crate::ruby::{Kind, Value, float};
+use crate::ruby::{Kind, Value, float, packed};
 use alloc::{borrow::Cow, collections::BTreeSet, format, vec, vec::Vec};
 
 /// A longer symbol is labelled, so that its text stands only once.
@@ -41,13 +41,9 @@ impl<'d> Exact<'d> {
 
     /// Adds the spelling of the length or count of the node `index`.
     pub(super) fn sized(&self, form: Form<'d>, index: u32) -> Form<'d> {
-        let lead = self.node(index).extra;
-        let count = self.document.negative_counts.get(&index).filter(|_| lead != 0);
-        form.with_if(lead != 0, "width", Form::Int((lead as i8).into())).with_if(
-            count.is_some(),
-            "count",
-            Form::Int(count.copied().unwrap_or(0)),
-        )
+        let (lead, count) = (self.node(index).extra as i8, self.document.negative_count(index));
+        let form = form.with_if(lead != 0 && packed::is_width(lead), "width", Form::Int(lead.into()));
+        count.into_iter().fold(form, |form, count| form.with("count", Form::Int(count)))
     }
 
     /// The kind's key with what the tag itself holds.

@@ -71,7 +71,9 @@ fn encoding_name(json: Json<'_>) -> Result<&str> {
 }
 
 pub(super) fn width(object: &mut Object<'_>) -> Result<u8> {
-    Ok(object.take("width").map_or(Ok(0), Json::int::<i8>)? as u8)
+    let Some(json) = object.take("width") else { return Ok(0) };
+    let lead = Some(json.int()?).filter(|&lead| packed::is_width(lead));
+    lead.map(|lead| lead as u8).ok_or_else(|| json.error("expected a width from -5 to 5"))
 }
 
 impl<'j> Restoring<'j> {

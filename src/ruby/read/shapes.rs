@@ -182,7 +182,9 @@ impl<I: Input, T: Trace> Reader<'_, '_, I, T> {
             return Err(negative(count));
         }
         self.top.lead = self.input.since(self.start).first().copied().unwrap_or_default();
-        self.document.negative_counts.insert(self.top.index, count);
+        if packed::negative(self.top.lead).is_none() {
+            self.document.negative_counts.insert(self.top.index, count);
+        }
         Ok(())
     }
 

@@ -28,6 +28,8 @@ enum Job {
     Body,
     /// The count and the fields of an `IVAR`.
     Ivars,
+    /// The same for each `IVAR` among the first wrappers of `owner`, from the innermost out.
+    OuterIvars,
     /// Give `owner` its index.
     Numbering,
 }
@@ -97,7 +99,9 @@ impl<'d> Writer<'d> {
     /// Puts a task before all others.
     #[inline(always)]
     fn first(&mut self, job: Job, run: &'d [u32], owner: u32, depth: u32) {
-        self.tasks.push(self.top);
+        if !self.top.run.is_empty() {
+            self.tasks.push(self.top);
+        }
         self.top = Task { job, run, owner, depth };
     }
 
@@ -158,6 +162,13 @@ impl<'d> Writer<'d> {
             Job::Layers => self.dispatch(owner, node),
             Job::Body => self.body(Tag::of(self.document.core(owner)), owner, depth),
             Job::Ivars => self.fields(index, node, self.arena.children(node), depth, 1),
+            Job::OuterIvars => {
+                let wrappers = self.arena.children(self.arena.node(owner));
+                if let Some(wrapper) = wrappers.get(self.top.run.len()).filter(|&&wrapper| self.is_ivar(wrapper)) {
+                    self.first(Job::Ivars, slice::from_ref(wrapper), owner, depth);
+                }
+                Ok(())
+            }
             _ => {
                 self.number(owner);
                 Ok(())

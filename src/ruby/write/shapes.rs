@@ -185,7 +185,7 @@ impl<'d> Writer<'d> {
     #[inline(always)]
     pub(super) fn fields(&mut self, index: u32, node: Node, fields: &'d [u32], depth: u32, free: u32) -> Result<()> {
         if fields.is_empty() {
-            let count = self.document.negative_counts.get(&index).copied().unwrap_or(0);
+            let count = self.document.negative_count(index).unwrap_or(0);
             packed::write(&mut self.out, count, node.extra);
             return Ok(());
         }

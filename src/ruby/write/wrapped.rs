@@ -1,38 +1,61 @@
 //! Writing wrappers, and the links that have a node because they are wrapped or oddly spelled.
 
-use super::{Job, UNNUMBERED, UNSEEN, Writer};
+use super::{Job, UNNUMBERED, Writer};
 use crate::ruby::spec::{Index, Tag};
 use crate::wire::Node;
 use crate::{Error, ErrorKind, Result};
 use core::slice;
 
 impl Writer<'_> {
+    pub(super) fn is_ivar(&self, layer: u32) -> bool {
+        Tag::of(self.arena.node(layer)) == Tag::Ivar
+    }
+
+    /// The index of a link's target, unless an edit has removed or moved the place that spelled that.
+    fn target_slot(&self, link: Node) -> Option<u32> {
+        self.arena.children(link).first().map(|&target| self.slot(target)).filter(|&slot| slot < UNNUMBERED)
+    }
+
     #[inline(never)]
     pub(super) fn write_wrapped(&mut self, owner: u32, node: Node) -> Result<()> {
-        let (arena, depth) = (self.arena, self.top.depth);
-        let core = self.document.core_of(node);
+        let (arena, depth, core) = (self.arena, self.top.depth, self.document.core_of(node));
         let mut layers = arena.children(node);
-        let is_ivar = |layer: &u32| Tag::of(arena.node(*layer)) == Tag::Ivar;
-        let last = |count: usize| &layers[layers.len().saturating_sub(count)..];
-        if Tag::of(core).is_link() && arena.children(core).iter().any(|&target| self.slot(target) >= UNNUMBERED) {
+        let wrappers = layers.split_last().map_or(layers, |(_, wrappers)| wrappers);
+        let ivar = wrappers.last().filter(|&&layer| self.is_ivar(layer));
+        if Tag::of(core).is_link() && self.target_slot(core).is_none() && wrappers.iter().all(|&it| self.is_ivar(it)) {
             // The wrappers of a link would mean something else around its target.
-            layers = last(1);
+            return self.dispatch(owner, core);
         } else if self.wants_name() {
-            let ivar = last(2).first().filter(|layer| is_ivar(layer));
             let repeats = ivar.map_or(0, |&ivar| arena.node(ivar).marks);
             self.out.extend(core::iter::repeat_n(Tag::Ivar.byte(), repeats.into()));
-            layers = last(1 + usize::from(ivar.is_some()));
+            layers = &layers[wrappers.len() - usize::from(ivar.is_some())..];
         }
         self.set_slot(owner, UNNUMBERED);
-        for (place, layer) in layers.iter().enumerate() {
-            if place + 2 == layers.len() && Tag::of(core).index() == Some(Index::AfterIvars) {
-                self.first(Job::Numbering, slice::from_ref(layer), owner, depth);
+        // What is lined up last is done first.
+        if let [outer @ .., innermost, _] = layers {
+            self.first(Job::OuterIvars, outer, owner, depth + 1);
+            if Tag::of(core).index() == Some(Index::AfterIvars) {
+                self.first(Job::Numbering, slice::from_ref(innermost), owner, depth);
             }
-            if is_ivar(layer) {
-                self.first(Job::Ivars, slice::from_ref(layer), owner, depth + 1);
-            }
+            self.first(Job::Ivars, ivar.map_or(&[], slice::from_ref), owner, depth + 1);
         }
         self.first(Job::Layers, layers, owner, depth);
+        Ok(())
+    }
+
+    #[cold]
+    pub(super) fn write_link(&mut self, tag: Tag, _: u32, node: Node) -> Result<()> {
+        match self.target_slot(node) {
+            Some(slot) => self.head(tag, slot.into(), node.extra),
+            None if self.top.job == Job::Layers => {
+                let message = "a link that is extended or subclassed comes before its target";
+                return Err(Error::new(ErrorKind::Inexpressible, message));
+            }
+            None => {
+                let job = if self.wants_name() { Job::Name } else { Job::Values };
+                self.first(job, self.arena.children(node), 0, self.top.depth);
+            }
+        }
         Ok(())
     }
 
@@ -44,20 +67,6 @@ impl Writer<'_> {
     pub(super) fn write_wrap_name(&mut self, tag: Tag, owner: u32, node: Node) -> Result<()> {
         self.out.push(tag.byte());
         self.first(Job::Name, self.arena.children(node), owner, self.top.depth + 1);
-        Ok(())
-    }
-
-    #[cold]
-    pub(super) fn write_link(&mut self, tag: Tag, _: u32, node: Node) -> Result<()> {
-        let target = self.arena.children(node);
-        match target.first().map_or(UNSEEN, |&target| self.slot(target)) {
-            // An edit has removed or moved the place that spelled the target.
-            UNSEEN | UNNUMBERED => {
-                let job = if self.wants_name() { Job::Name } else { Job::Values };
-                self.first(job, target, 0, self.top.depth);
-            }
-            slot => self.head(tag, slot.into(), node.extra),
-        }
         Ok(())
     }
 
