@@ -159,7 +159,7 @@ impl<'a> Document<'a> {
 
     /// Writes the value with the given options.
     pub fn to_bytes_with(&self, options: &WriteOptions) -> Result<Vec<u8>> {
-        write::write(self, options.limits.as_ref().unwrap_or(&self.limits), None)
+        write::write(self, options.limits.as_ref().unwrap_or(&self.limits))
     }
 
     /// Fails with [`Invalid`](crate::ErrorKind::Invalid) where no MRI would load the value, whichever classes

@@ -2,9 +2,10 @@
 
 use super::encoding::{US_ASCII, UTF_8};
 use super::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Shape, Tag};
-use super::{Document, Kind, ReadOptions, Value, time, write};
-use crate::wire::Reachable;
-use crate::{Error, ErrorKind, Limits, Result};
+use super::view::RubyView;
+use super::{Document, Kind, Value, time, write};
+use crate::wire::{Reachable, path};
+use crate::{Error, ErrorKind, Result, inspect};
 use alloc::{format, string::String};
 
 pub(super) fn validate(document: &Document<'_>) -> Result<()> {
@@ -12,15 +13,10 @@ pub(super) fn validate(document: &Document<'_>) -> Result<()> {
     let held = Reachable::new(arena, &document.root, |node| arena.children(node));
     let mut held = held.filter(|&index| cores.get(index as usize) == Some(&false));
     let Some((index, message)) = held.find_map(|index| Some((index, fault(document, index)?))) else { return Ok(()) };
-    let error = Error::new(ErrorKind::Invalid, format!("Ruby refuses {message}"));
-    // With a bad link in the value's place, the reader tells that place.
-    let limits = Limits::new().max_depth(usize::MAX).max_input(usize::MAX);
-    let marked = write::write(document, &limits, Some(index))?;
-    let place = Document::parse_with(&marked, &ReadOptions::new().limits(limits)).err();
-    Err(match place.as_ref().and_then(|place| place.offset().zip(place.path())) {
-        Some((offset, path)) => error.at(offset).in_path(path.into()),
-        None => error,
-    })
+    let (root, value) = (document.root().index, document.resolve(index));
+    let path = inspect::path_to(&RubyView::new(document), path::ROOT, root, value);
+    let error = Error::new(ErrorKind::Invalid, format!("Ruby refuses {message}")).in_path(path);
+    Err(write::offset_of(document, index).into_iter().fold(error, Error::at))
 }
 
 fn fault(document: &Document<'_>, index: u32) -> Option<String> {

@@ -24,7 +24,7 @@ fn assert_bounded(inputs: impl IntoIterator<Item = Vec<u8>>, constant: usize) {
         for (name, job) in JOBS {
             let peak = allocation_counter::measure(|| job(&bytes)).bytes_max as usize;
             if peak > 32 * bytes.len() + constant {
-                let end = bytes[bytes.len() - 12..].escape_ascii();
+                let end = bytes[bytes.len() - 20..].escape_ascii();
                 excesses.push(format!("{name} takes {} times …{end}", peak / bytes.len()));
             }
         }
@@ -53,7 +53,9 @@ fn the_smallest_values_are_bounded() {
         b"e:\x000",
         b"[\x06[\x06I0\xfa",
     ];
-    assert_bounded(items.map(|item| marshal(&[&b"["[..], &packed(COUNT), &item.repeat(COUNT)].concat())), CONSTANT);
+    // The last item is invalid, so that `validate` has to find its place.
+    let array = |item: &[u8]| marshal(&[&b"["[..], &packed(COUNT + 1), &item.repeat(COUNT), b"c\0"].concat());
+    assert_bounded(items.map(array), CONSTANT);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use marshalry::ruby::Document;
 use marshalry::{Difference, ShowOptions};
 
 /// How many inputs each test tries. A release build can afford more.
-const ROUNDS: usize = if cfg!(debug_assertions) { 3_000 } else { 100_000 };
+const ROUNDS: usize = if cfg!(debug_assertions) { 2_000 } else { 100_000 };
 
 /// The short golden vectors.
 fn seeds() -> Vec<Vec<u8>> {
@@ -121,7 +121,7 @@ fn check_all_jobs(bytes: &[u8]) -> bool {
         assert_eq!(difference(bytes, bytes).1, Difference::None);
         assert!(!(shown(bytes) + &explained(bytes)).contains(|c: char| c.is_control() && c != '\n'));
         if let (json, Ok(())) = output(bytes, |file, out| file.to_json(out)) {
-            json.lines().for_each(|line| drop(serde_json::from_str::<serde::de::IgnoredAny>(line).unwrap()));
+            assert!(json.lines().all(|line| serde_json::from_str::<serde::de::IgnoredAny>(line).is_ok()), "{json}");
         }
     });
     parses

@@ -6,7 +6,7 @@ mod wrapped;
 use super::spec::{MAJOR, Tag};
 use super::{Document, packed};
 use crate::wire::Arena;
-use crate::{Limits, Result};
+use crate::{Error, ErrorKind, Limits, Result};
 use alloc::{vec, vec::Vec};
 use core::slice;
 
@@ -14,6 +14,9 @@ use core::slice;
 const UNSEEN: u32 = u32::MAX;
 /// In [`Writer::slots`]: met, but without an index that a link could name.
 const UNNUMBERED: u32 = u32::MAX - 1;
+
+/// In [`Writer::slots`]: the node that [`offset_of`] looks for.
+const WANTED: u32 = u32::MAX - 2;
 
 /// What is to be done with a run of nodes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,32 +58,41 @@ struct Writer<'d> {
     max_depth: usize,
 }
 
-/// The node `marked` is written as a link that has no target.
-pub(super) fn write(document: &Document<'_>, limits: &Limits, marked: Option<u32>) -> Result<Vec<u8>> {
-    let arena = &document.arena;
-    arena.check_size()?;
-    let mut writer = Writer {
-        document,
-        arena,
-        // With room for the overshoot of `put_prefix`.
-        out: Vec::with_capacity(arena.input().len() + 64),
-        slots: vec![UNSEEN; arena.nodes.len()],
-        objects: 0,
-        symbols: 0,
-        top: Task { job: Job::Values, run: slice::from_ref(&document.root), owner: 0, depth: 1 },
-        tasks: Vec::with_capacity(16),
-        max_depth: limits.depth_or(Limits::RUBY_DEPTH),
-    };
-    if let Some(marked) = marked {
-        writer.set_slot(marked, i32::MAX as u32);
-    }
-    writer.out.extend_from_slice(&[MAJOR, document.minor]);
+pub(super) fn write(document: &Document<'_>, limits: &Limits) -> Result<Vec<u8>> {
+    document.arena.check_size()?;
+    let mut writer = Writer::new(document, limits);
     writer.run()?;
     writer.out.extend_from_slice(document.trailing());
     Ok(writer.out)
 }
 
+/// Where the value `index` starts in the document's bytes.
+pub(super) fn offset_of(document: &Document<'_>, index: u32) -> Option<usize> {
+    let mut writer = Writer::new(document, &Limits::new().max_depth(usize::MAX));
+    writer.set_slot(index, WANTED);
+    writer.run().err()?.offset()
+}
+
 impl<'d> Writer<'d> {
+    #[inline(always)]
+    fn new(document: &'d Document<'d>, limits: &Limits) -> Self {
+        let arena = &document.arena;
+        // With room for the overshoot of `put_prefix`.
+        let mut out = Vec::with_capacity(arena.input().len() + 64);
+        out.extend_from_slice(&[MAJOR, document.minor]);
+        Self {
+            document,
+            arena,
+            out,
+            slots: vec![UNSEEN; arena.nodes.len()],
+            objects: 0,
+            symbols: 0,
+            top: Task { job: Job::Values, run: slice::from_ref(&document.root), owner: 0, depth: 1 },
+            tasks: Vec::with_capacity(16),
+            max_depth: limits.depth_or(Limits::RUBY_DEPTH),
+        }
+    }
+
     fn run(&mut self) -> Result<()> {
         self.check_depth(1)?;
         loop {
@@ -145,6 +157,7 @@ impl<'d> Writer<'d> {
         match self.slot(index) {
             UNSEEN => self.dispatch(index, node),
             UNNUMBERED => self.again(index),
+            WANTED => Err(Error::new(ErrorKind::Invalid, "the value is here").at(self.out.len())),
             slot => {
                 let is_symbol = Tag::of(self.document.core_of(node)) == Tag::Symbol;
                 self.head(if is_symbol { Tag::Symlink } else { Tag::Link }, slot.into(), 0);

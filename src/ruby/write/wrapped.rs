@@ -1,6 +1,6 @@
 //! Writing wrappers, and the links that have a node because they are wrapped or oddly spelled.
 
-use super::{Job, UNNUMBERED, Writer};
+use super::{Job, UNNUMBERED, WANTED, Writer};
 use crate::ruby::spec::{Index, Tag};
 use crate::wire::Node;
 use crate::{Error, ErrorKind, Result};
@@ -13,7 +13,7 @@ impl Writer<'_> {
 
     /// The index of a link's target, unless an edit has removed or moved the place that spelled that.
     fn target_slot(&self, link: Node) -> Option<u32> {
-        self.arena.children(link).first().map(|&target| self.slot(target)).filter(|&slot| slot < UNNUMBERED)
+        self.arena.children(link).first().map(|&target| self.slot(target)).filter(|&slot| slot < WANTED)
     }
 
     #[inline(never)]
