@@ -15,6 +15,8 @@ pub use format::Format;
 pub use json::{from_exact_json, from_json};
 pub use options::{FileOptions, ShowOptions};
 
+const EMPTY: &str = "Whatever wrote it may have failed, or not have finished";
+
 /// The bytes of a file whose format is known. Each job parses them anew, one value at a time.
 ///
 /// ```
@@ -49,7 +51,7 @@ impl<'a> File<'a> {
     /// The same, with a given format, release or limits. The limit on input applies to the file as a whole.
     pub fn with_options(bytes: &'a [u8], options: &FileOptions) -> Result<Self> {
         if bytes.is_empty() {
-            return Err(Error::new(ErrorKind::Truncated, "the file is empty").at(0));
+            return Err(Error::new(ErrorKind::UnknownFormat, "the file is empty").with_hint(EMPTY).at(0));
         }
         options.limits.check_input(bytes.len() as u64)?;
         let format = options.format.map_or_else(|| detect::format(bytes, options), Ok)?;

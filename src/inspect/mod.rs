@@ -6,6 +6,7 @@ mod diff;
 mod digest;
 mod equal;
 mod expansion;
+mod explain;
 mod form;
 #[cfg(feature = "json")]
 pub(crate) mod json;
@@ -26,12 +27,13 @@ pub use diff::Difference;
 pub(crate) use diff::diff;
 pub(crate) use equal::equal;
 pub(crate) use expansion::added_by_expansion;
+pub(crate) use explain::explain;
 pub(crate) use form::Form;
 #[cfg(feature = "json")]
 pub(crate) use json::{Describe, ExactPart, Json, Object, Restorer, Shape};
 pub(crate) use part::{Codec, Contents, Part, Parts};
 pub(crate) use path::path_to;
-pub(crate) use show::{explain, show};
+pub(crate) use show::show;
 #[cfg(feature = "ocaml")]
 pub(crate) use table::Table;
 pub(crate) use tree::{Style, debug};

@@ -23,9 +23,7 @@ pub(crate) trait Contents {
     fn to_bytes(&self) -> Result<Vec<u8>>;
 
     #[cfg(feature = "json")]
-    fn exact(&self) -> Box<dyn super::Describe + '_> {
-        unimplemented!()
-    }
+    fn exact(&self) -> Box<dyn super::Describe + '_>;
 }
 
 /// A stretch of a file. In order, the parts' `bytes` are the whole file.
@@ -84,7 +82,5 @@ pub(crate) trait Codec {
 
     /// The file that the exact form describes.
     #[cfg(feature = "json")]
-    fn restore(&self, _parts: Vec<super::ExactPart<'_>>) -> Result<Vec<u8>> {
-        unimplemented!()
-    }
+    fn restore(&self, parts: Vec<super::ExactPart<'_>>) -> Result<Vec<u8>>;
 }

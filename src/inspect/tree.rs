@@ -224,8 +224,10 @@ impl<'v> Printer<'v> {
         }
         let children = Children::of(self.view, index);
         let (is_leaf, is_cut) = (children.is_empty(), depth >= self.style.depth);
-        let is_shared = self.uses.get(index) > 1
-            && (!is_leaf || self.view.has_identity(index) || self.short_notation(index).is_none());
+        // Python shares its small integers, which says nothing.
+        let has_identity = || self.view.has_identity(index) && !matches!(children.data, Data::Int(_));
+        let is_shared =
+            self.uses.get(index) > 1 && (!is_leaf || has_identity() || self.short_notation(index).is_none());
         if is_shared && (is_leaf || !is_cut) {
             self.labelled.push(index);
             self.labels.set(index, self.labelled.len() as u32);

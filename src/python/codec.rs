@@ -3,9 +3,9 @@
 use super::header::{self, MAGIC_LENGTH};
 use super::spec::{CHECK_SOURCE, HeaderForm};
 use super::{Document, Header, Invalidation, Pyc, ReadOptions, Release, Stream, WriteOptions, diagnose, path};
-use crate::{Error, ErrorKind, Result};
 use crate::inspect::{Build, Codec, Contents, Form, Part, Parts, Spelling, View};
 use crate::wire::{Input, Row, Silent};
+use crate::{Error, ErrorKind, Result};
 use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
 
 /// Whether the bytes start with a known magic number, whole or damaged by a line-end conversion.
@@ -135,7 +135,7 @@ impl Codec for ReadOptions {
 
     #[cfg(feature = "json")]
     fn restore(&self, parts: Vec<crate::inspect::ExactPart<'_>>) -> Result<Vec<u8>> {
-        super::exact::restore(parts, self)
+        super::exact::restore_values(parts, self)
     }
 }
 
@@ -236,6 +236,6 @@ impl Codec for PycCodec {
 
     #[cfg(feature = "json")]
     fn restore(&self, parts: Vec<crate::inspect::ExactPart<'_>>) -> Result<Vec<u8>> {
-        super::exact::restore(parts, &self.0)
+        super::exact::restore_pyc(parts, &self.0)
     }
 }

@@ -22,6 +22,8 @@ pub struct Error(Box<Details>); // One word, so that a `Result` stays in registe
 struct Details {
     kind: ErrorKind,
     message: String,
+    /// How much of the message says what is wrong. The rest is advice, which is printed after the place.
+    fault: usize,
     offset: Option<usize>,
     path: Option<String>,
     #[cfg(feature = "std")]
@@ -79,9 +81,11 @@ pub enum ErrorKind {
 impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        let message = message.into();
         Self(Box::new(Details {
             kind,
-            message: message.into(),
+            fault: message.len(),
+            message,
             offset: None,
             path: None,
             #[cfg(feature = "std")]
@@ -148,12 +152,14 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.message())?;
-        match (self.offset(), self.path()) {
-            (Some(offset), Some(path)) => write!(f, " (at byte {offset:#x}, in {path})"),
-            (Some(offset), None) => write!(f, " (at byte {offset:#x})"),
-            (None, Some(path)) => write!(f, " (in {path})"),
-            (None, None) => Ok(()),
+        let (fault, advice) = self.message().split_at_checked(self.0.fault).unwrap_or((self.message(), ""));
+        // These concern the input as a whole.
+        let is_placed = !matches!(self.kind(), ErrorKind::UnknownMagic | ErrorKind::UnknownFormat);
+        match (self.offset().filter(|&offset| is_placed || offset != 0), self.path()) {
+            (Some(offset), Some(path)) => write!(f, "{fault} (at byte {offset:#x}, in {path}){advice}"),
+            (Some(offset), None) => write!(f, "{fault} (at byte {offset:#x}){advice}"),
+            (None, Some(path)) => write!(f, "{fault} (in {path}){advice}"),
+            (None, None) => write!(f, "{fault}{advice}"),
         }
     }
 }

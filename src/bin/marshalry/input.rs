@@ -2,7 +2,7 @@
 
 use crate::failure::Result;
 use marshalry::Limits;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -16,9 +16,23 @@ pub fn read(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
     if is_standard(path) {
         return read_all(io::stdin().lock(), 0, limits);
     }
-    let file = File::open(path)?;
-    let metadata = file.metadata()?;
-    read_all(file, if metadata.is_file() { metadata.len() } else { 0 }, limits)
+    Ok(Opened::new(path, limits)?.bytes)
+}
+
+/// A file that was read, and is still open.
+pub struct Opened {
+    pub bytes: Vec<u8>,
+    pub metadata: Metadata,
+    _file: File,
+}
+
+impl Opened {
+    pub fn new(path: &Path, limits: &Limits) -> Result<Self> {
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        let bytes = read_all(&file, if metadata.is_file() { metadata.len() } else { 0 }, limits)?;
+        Ok(Self { bytes, metadata, _file: file })
+    }
 }
 
 fn read_all(mut source: impl Read, expected: u64, limits: &Limits) -> Result<Vec<u8>> {

@@ -2,7 +2,7 @@
 
 use crate::args::{Common, HashMode, Normalize};
 use crate::failure::{Failure, InFile, Result, Status};
-use crate::input::{self, has_extension, is_standard};
+use crate::input::{self, Opened, has_extension, is_standard};
 use crate::replace::{self, Replacement};
 use crate::walk::{self, Found};
 use crate::{Context, escape, source};
@@ -35,6 +35,9 @@ fn in_place(arguments: &Normalize, context: &mut Context) -> Status {
         walk::find(&arguments.paths, |entry| entry.file_type().is_file() && has_extension(entry.path(), EXTENSIONS));
     let (files, common) = (by_identity(found), context.common);
     let (mut status, mut changed, mut failed) = (Status::Fine, 0, 0);
+    if !arguments.check && files.len() > 1 {
+        walk::expect_waiting();
+    }
     walk::each(
         &files,
         true,
@@ -77,20 +80,24 @@ fn by_identity(found: Vec<Found>) -> Vec<Vec<Found>> {
 /// Whether the file changes.
 fn rewrite(names: &[Found], arguments: &Normalize, common: &Common) -> Result<bool> {
     let path = names[0].path()?;
-    let old = input::read(path, &common.limits())?;
-    let new = normalized(path, &old, arguments, common)?;
-    if new == old || arguments.check {
-        return Ok(new != old);
+    if is_standard(path) {
+        let old = input::read(path, &common.limits())?;
+        return Ok(normalized(path, &old, arguments, common)? != old);
     }
-    let metadata = path.metadata()?;
+    // It stays open to the end. Else the rename would free its blocks, and wait for that with the folder locked.
+    let old = Opened::new(path, &common.limits())?;
+    let (new, metadata) = (normalized(path, &old.bytes, arguments, common)?, &old.metadata);
+    if new == old.bytes || arguments.check {
+        return Ok(new != old.bytes);
+    }
     if !metadata.is_file() {
         return Err(Failure::trouble("this is no regular file, and cannot be replaced. Use -o"));
     }
-    write(path, &new, &metadata, arguments.sync)
+    write(path, &new, metadata, arguments.sync)
         .map_err(|error| Failure::from(error).about("cannot be replaced").with_hint("It is left as it was"))?;
     for other in &names[1..] {
         // A symbolic link, or the same name given twice, has the new content already.
-        if replace::identity(&other.path.metadata()?) == replace::identity(&metadata) {
+        if replace::identity(&other.path.metadata()?) == replace::identity(metadata) {
             replace::relink(path, &other.path).in_file(&other.path)?;
         }
     }
@@ -100,19 +107,20 @@ fn rewrite(names: &[Found], arguments: &Normalize, common: &Common) -> Result<bo
 fn write(path: &Path, bytes: &[u8], old: &Metadata, sync: bool) -> io::Result<()> {
     let replacement = Replacement::of(path, true)?;
     replacement.file().write_all(bytes)?;
-    replacement.inherit(old).map_err(|error| io::Error::other(format!("its owner and mode cannot be kept: {error}")))?;
+    replacement
+        .inherit(old)
+        .map_err(|error| io::Error::other(format!("its owner and mode cannot be kept: {error}")))?;
     replacement.file().set_modified(old.modified()?)?;
     replacement.commit(sync)
 }
 
 fn normalized(path: &Path, bytes: &[u8], arguments: &Normalize, common: &Common) -> Result<Vec<u8>> {
-    let format = File::with_options(bytes, &common.file_options())?.format();
-    let pyc = match Pyc::parse_with(bytes, &common.python_options()) {
-        Err(_) if format != Format::Pyc && !has_extension(path, EXTENSIONS) => {
-            return Err(Failure::bad(format!("normalize is for .pyc files, and this has the format {format}")));
+    let pyc = Pyc::parse_with(bytes, &common.python_options()).or_else(|error| {
+        match File::with_options(bytes, &common.file_options())?.format() {
+            format if format == Format::Pyc || has_extension(path, EXTENSIONS) => Err(error.into()),
+            format => Err(Failure::bad(format!("normalize is for .pyc files, and this has the format {format}"))),
         }
-        parsed => parsed?,
-    };
+    })?;
     let options = arguments.mtime.into_iter().fold(NormalizeOptions::new(), NormalizeOptions::mtime);
     let options = arguments.replace_prefix.iter().fold(options, |options, (old, new)| options.replace_prefix(old, new));
     let options = arguments.strip_prefix.iter().fold(options, |options, prefix| options.strip_prefix(prefix));

@@ -39,6 +39,17 @@ pub fn find(paths: &[PathBuf], wanted: impl Fn(&DirEntry) -> bool) -> Vec<Found>
     found
 }
 
+/// Starts more threads than there are cores, for work that spends much of its time waiting for the disk.
+pub fn expect_waiting() {
+    const THREADS_PER_CORE: usize = 4;
+    // Each holds two files open, and a process may be allowed as few as 256.
+    const MOST_THREADS: usize = 64;
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    if std::env::var_os("RAYON_NUM_THREADS").is_none() {
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(MOST_THREADS.min(THREADS_PER_CORE * cores)).build_global();
+    }
+}
+
 /// Does the work on all cores, and hands over the results in order. The progress bar shows on a terminal only.
 pub fn each<J: Sync, R: Send>(
     jobs: &[J],

@@ -1,6 +1,7 @@
 //! `diff`: pairs the parts of two files.
 
 mod align;
+mod glance;
 mod report;
 mod values;
 

@@ -2,6 +2,7 @@
 
 use super::align::{self, Partners};
 use super::common_prefix;
+use super::glance::Glance;
 use super::report::{Change, Report};
 use crate::inspect::children::cells;
 use crate::inspect::digest::Digests;
@@ -23,10 +24,11 @@ const LOOKAHEAD: usize = 16;
 const REVISITS: usize = 1 << 22;
 
 pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32), report: &mut Report<'_>) {
+    let glances = (Glance::new(left.0), Glance::new(right.0));
     let mut walk = Walk {
         name,
-        left: Side::new(left.0),
-        right: Side::new(right.0),
+        left: Side::new(left.0, &glances.0),
+        right: Side::new(right.0, &glances.1),
         classes: Classes::default(),
         unequal: BTreeSet::new(),
         budget: REVISITS,
@@ -40,8 +42,8 @@ pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32
         walk.path.push(step);
         match pair {
             Pair::Both(a, b) => walk.pair(a, b),
-            Pair::Left(a) => walk.lone(Change::Removed, left.0, a),
-            Pair::Right(b) => walk.lone(Change::Added, right.0, b),
+            Pair::Left(a) => walk.lone(Change::Removed, &glances.0, a),
+            Pair::Right(b) => walk.lone(Change::Added, &glances.1, b),
         }
     }
 }
@@ -62,14 +64,15 @@ struct Task {
 
 struct Side<'v> {
     view: &'v dyn View,
+    glance: &'v dyn View,
     digests: Digests<'v>,
     /// What each value was first compared with.
     partners: Table<Option<u32>>,
 }
 
 impl<'v> Side<'v> {
-    fn new(view: &'v dyn View) -> Self {
-        Self { view, digests: Digests::new(view), partners: Table::default() }
+    fn new(view: &'v dyn View, glance: &'v dyn View) -> Self {
+        Self { view, glance, digests: Digests::new(view), partners: Table::default() }
     }
 
     /// Notes a comparison, and gives the value's earlier partner.
@@ -116,6 +119,7 @@ fn path_text(name: &str, path: &[Step], left: &dyn View, last: &dyn View) -> Str
 impl Walk<'_, '_> {
     fn pair(&mut self, a: u32, b: u32) {
         let (left, right) = (self.left.view, self.right.view);
+        let glance = self.left.glance;
         let (earlier, other_earlier) = (self.left.meet(a, b), self.right.meet(b, a));
         let is_revisit = earlier.is_some() || other_earlier.is_some();
         let look_equal = self.left.digests.of(a) == self.right.digests.of(b);
@@ -132,7 +136,7 @@ impl Walk<'_, '_> {
         } else if is_revisit && self.budget == 0 {
             return self
                 .report
-                .value(Change::Changed, || format!("{}: differs", path_text(self.name, &self.path, left, left)));
+                .value(Change::Changed, || format!("{}: differs", path_text(self.name, &self.path, glance, glance)));
         }
         let (data, other) = (left.data(a), right.data(b));
         let first_task = self.pending.len();
@@ -141,10 +145,10 @@ impl Walk<'_, '_> {
         let same_sort = left.kind(a) == right.kind(b) && discriminant(&data) == discriminant(&other) && same_class;
         if same_sort && left.variant(a) == right.variant(b) && self.contents(a, b, &data, &other) {
             self.report
-                .spellings(&left.spelling(a), &right.spelling(b), || path_text(self.name, &self.path, left, left));
+                .spellings(&left.spelling(a), &right.spelling(b), || path_text(self.name, &self.path, glance, glance));
             self.members(a, b);
         } else {
-            let place = || path_text(self.name, &self.path, left, left);
+            let place = || path_text(self.name, &self.path, glance, glance);
             self.report.value(Change::Changed, || format!("{}: {}", place(), describe((left, a), (right, b))));
         }
         let tasks = &mut self.pending[first_task..];
@@ -163,7 +167,7 @@ impl Walk<'_, '_> {
         match (data, other) {
             (Data::Sequence(items), Data::Sequence(others)) => {
                 let partners = align::ordered(&self.left.digests(items, 1), &self.right.digests(others, 1));
-                for (position, pair) in merged(&partners, others.len()) {
+                for (position, pair) in merged(partners, others.len()) {
                     self.plan(Step::Index(position), pair.pick(|at| items[at], |at| others[at]));
                 }
             }
@@ -201,12 +205,17 @@ impl Walk<'_, '_> {
         }
     }
 
-    fn matched(&mut self, aspect: &'static str, keys: &[u64], others: &[u64]) -> Vec<(usize, Pair)> {
+    fn matched(
+        &mut self,
+        aspect: &'static str,
+        keys: &[u64],
+        others: &[u64],
+    ) -> impl Iterator<Item = (usize, Pair)> + use<> {
         let partners = align::unordered(keys, others);
         if !partners.iter().flatten().is_sorted() {
             self.spelling(aspect, "differs");
         }
-        merged(&partners, others.len())
+        merged(partners, others.len())
     }
 
     /// One cell at a time, so that shared and cyclic tails are treated as any other value.
@@ -245,8 +254,9 @@ impl Walk<'_, '_> {
 
     fn numbers<T: Copy + Debug>(&mut self, numbers: &[T], others: &[T], bits: fn(T) -> u64) {
         let all_bits = |numbers: &[T]| numbers.iter().copied().map(bits).collect::<Vec<_>>();
-        for (position, pair) in merged(&align::ordered(&all_bits(numbers), &all_bits(others)), others.len()) {
-            let place = || format!("{}[{position}]", path_text(self.name, &self.path, self.left.view, self.left.view));
+        for (position, pair) in merged(align::ordered(&all_bits(numbers), &all_bits(others)), others.len()) {
+            let place =
+                || format!("{}[{position}]", path_text(self.name, &self.path, self.left.glance, self.left.glance));
             match pair {
                 Pair::Both(_, at) if bits(numbers[position]) == bits(others[at as usize]) => {}
                 Pair::Both(_, at) => self.report.value(Change::Changed, || {
@@ -263,12 +273,12 @@ impl Walk<'_, '_> {
     }
 
     fn lone(&mut self, change: Change, view: &dyn View, index: u32) {
-        let place = || path_text(self.name, &self.path, self.left.view, view);
+        let place = || path_text(self.name, &self.path, self.left.glance, view);
         self.report.value(change, || format!("{}: {}", place(), preview(view, index)));
     }
 
     fn spelling(&mut self, aspect: &'static str, detail: &str) {
-        let view = self.left.view;
+        let view = self.left.glance;
         self.report.spelling(aspect, || (path_text(self.name, &self.path, view, view), detail.into()));
     }
 }
@@ -291,16 +301,17 @@ impl Pair {
 
 /// All positions of both sides in the left's order, with what is only on the right near its neighbours. Each comes
 /// with the position that names it: the left one, if there is one.
-fn merged(partners: &Partners, right_length: usize) -> Vec<(usize, Pair)> {
+fn merged(partners: Partners, right_length: usize) -> impl Iterator<Item = (usize, Pair)> {
     let mut taken = vec![false; right_length];
     partners.iter().flatten().for_each(|&partner| taken[partner as usize] = true);
-    let mut added = (0..right_length as u32).filter(|&b| !taken[b as usize]).peekable();
-    let mut pairs = Vec::with_capacity(partners.len());
-    for (a, &partner) in (0..).zip(partners) {
-        pairs.extend(core::iter::from_fn(|| added.next_if(|&b| Some(b) < partner)).map(Pair::Right));
-        pairs.push(partner.map_or(Pair::Left(a), |b| Pair::Both(a, b)));
-    }
-    pairs.into_iter().chain(added.map(Pair::Right)).map(|pair| (pair.first() as usize, pair)).collect()
+    let mut added = (0..right_length as u32).filter(move |&b| !taken[b as usize]).peekable();
+    let mut left = (0..).zip(partners).peekable();
+    let pairs = core::iter::from_fn(move || {
+        let comes_first = |&b: &u32| left.peek().is_none_or(|&(_, partner)| Some(b) < partner);
+        let pair = |(a, partner): (u32, Option<u32>)| partner.map_or(Pair::Left(a), |b| Pair::Both(a, b));
+        added.next_if(comes_first).map(Pair::Right).or_else(|| left.next().map(pair))
+    });
+    pairs.map(|pair| (pair.first() as usize, pair))
 }
 
 /// `old -> new`, and what tells them apart where that does not show.

@@ -220,6 +220,11 @@ pub(crate) struct Object<'j> {
 }
 
 impl<'j> Object<'j> {
+    /// The object as a whole.
+    pub(crate) fn json(&self) -> Json<'j> {
+        self.json
+    }
+
     pub(crate) fn take(&mut self, key: &str) -> Option<Json<'j>> {
         let position = self.left.iter().position(|(name, _)| name.content() == key)?;
         Some(self.left.remove(position).1)

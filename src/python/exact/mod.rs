@@ -1,14 +1,14 @@
-//! Python in the exact JSON form. `docs/python.md` lists the keys, which are kept for good.
+//! Python in the exact JSON form. `docs/json.md` lists the keys, which are kept for good.
 
 mod describe;
 mod header;
 mod values;
 
 use super::spec::{ReleaseSpec, Tag, mark};
-use super::{ReadOptions, spell};
-use crate::Result;
+use super::{Header, ReadOptions, spell};
 use crate::inspect::ExactPart;
 use crate::wire::{Arena, Node};
+use crate::{Error, ErrorKind, Result};
 use alloc::vec::Vec;
 
 /// The tag that a value gets when the JSON names none.
@@ -16,18 +16,33 @@ fn default_tag(arena: &Arena<'_>, node: Node, release: &ReleaseSpec) -> Option<T
     spell::choose(arena, node.marked(mark::NEW), release, release.version)
 }
 
-pub(super) fn restore(parts: Vec<ExactPart<'_>>, options: &ReadOptions) -> Result<Vec<u8>> {
-    let (mut out, mut release) = (Vec::new(), options.release.unwrap_or_default());
+pub(super) fn restore_values(parts: Vec<ExactPart<'_>>, options: &ReadOptions) -> Result<Vec<u8>> {
+    let mut out = Vec::new();
     for part in parts {
-        match part {
-            ExactPart::Header(fields) => {
-                let header = header::restore(fields)?;
-                release = header.release;
-                out.extend(header.to_bytes());
-            }
-            ExactPart::Value(keys) => out.extend(values::restore(keys, release, options.limits)?),
-            ExactPart::Raw(bytes) => out.extend_from_slice(&bytes),
-        }
+        let ExactPart::Value(keys) = part else {
+            return Err(Error::new(ErrorKind::Json, "each part of the format python is a value"));
+        };
+        out.extend(values::restore(keys, options.release.unwrap_or_default(), options.limits)?);
+    }
+    Ok(out)
+}
+
+pub(super) fn restore_pyc(parts: Vec<ExactPart<'_>>, options: &ReadOptions) -> Result<Vec<u8>> {
+    let disorder = || Error::new(ErrorKind::Json, "the parts of a .pyc are a header, a value, and perhaps raw bytes");
+    let mut parts = parts.into_iter();
+    let (Some(ExactPart::Header(fields)), Some(ExactPart::Value(keys))) = (parts.next(), parts.next()) else {
+        return Err(disorder());
+    };
+    let place = fields.json();
+    let header = header::restore(fields)?;
+    let mut out = header.to_bytes();
+    out.extend(values::restore(keys, header.release, options.limits)?);
+    if Header::parse_as(&out, options.release).ok() != Some(header) {
+        return Err(place.error("the header's magic number, release and other keys do not fit each other"));
+    }
+    for part in parts {
+        let ExactPart::Raw(bytes) = part else { return Err(disorder()) };
+        out.extend_from_slice(&bytes);
     }
     Ok(out)
 }
