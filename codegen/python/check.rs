@@ -103,6 +103,8 @@ fn release(spec: &Spec, release: &Release) -> Verdict {
         require(stage.magics().contains(&stage.magic), format!("magic {} is out of range or order", stage.magic))?;
         let known = spec.layouts.iter().any(|layout| layout.name == stage.layout);
         require(known, format!("unknown layout `{}`", stage.layout))?;
+        let has_tags = spec.releases.iter().any(|other| other.python() == stage.tags());
+        require(has_tags, "`tags` names no release")?;
         require(stage.header != Header::Flags || stage.hash.is_some(), "a header with flags needs a hash")?;
     }
     let count = |shape: Shape| spec.tags_read_by(release.python()).filter(|tag| tag.shape == shape).count();

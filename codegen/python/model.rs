@@ -272,7 +272,7 @@ pub struct Release {
     pub hash: Option<Hash>,
     pub version: u8,
     pub layout: String,
-    pub lines: Option<String>,
+    pub lines: Option<Lines>,
     #[serde(default)]
     pub checks: Vec<Check>,
     #[serde(default)]
@@ -281,6 +281,9 @@ pub struct Release {
     pub bytes_names: bool,
     #[serde(default)]
     pub early: Vec<Early>,
+    /// Set in a stage that has another version's tags.
+    #[serde(skip)]
+    tags: Option<Version>,
 }
 
 impl Release {
@@ -288,6 +291,11 @@ impl Release {
     pub fn python(&self) -> Version {
         let number = self.name.trim_start_matches(char::is_alphabetic);
         Version::try_from(number.to_owned()).unwrap_or(Version(0, 0))
+    }
+
+    /// The version whose tags it reads and writes.
+    pub fn tags(&self) -> Version {
+        self.tags.unwrap_or(self.python())
     }
 
     pub fn magics(&self) -> RangeInclusive<u16> {
@@ -306,7 +314,9 @@ impl Release {
                 hash: early.hash.or(self.hash),
                 version: early.version.unwrap_or(self.version),
                 layout: early.layout.as_ref().unwrap_or(&self.layout).clone(),
-                lines: early.lines.clone().or(self.lines.clone()),
+                lines: early.lines.or(self.lines),
+                checks: early.checks.as_ref().unwrap_or(&self.checks).clone(),
+                tags: early.tags,
                 ..self.clone()
             });
             first = early.until.saturating_add(1);
@@ -325,7 +335,20 @@ pub struct Early {
     pub hash: Option<Hash>,
     pub version: Option<u8>,
     pub layout: Option<String>,
-    pub lines: Option<String>,
+    pub lines: Option<Lines>,
+    pub checks: Option<Vec<Check>>,
+    pub tags: Option<Version>,
+}
+
+/// The line tables that `src/python/lines` decodes.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Lines {
+    Lnotab,
+    SignedLnotab,
+    Linetable,
+    Locations,
+    PypyPositions,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq)]

@@ -5,7 +5,6 @@ use super::tags::namesake;
 use crate::codegen::emit::{number, variant};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use std::collections::BTreeSet;
 
 /// Tables that many releases have in common, each emitted once.
 #[derive(Default)]
@@ -38,23 +37,23 @@ fn byte_table(spec: &Spec, python: Version) -> TokenStream {
 }
 
 fn row(spec: &Spec, stage: &Release, is_final: bool, tags: usize) -> TokenStream {
-    let python = stage.python();
+    let (python, tags_of) = (stage.python(), stage.tags());
     let Release { name, also, sorts_sets, bytes_names, .. } = stage;
     let (magic, first, last) = (number(stage.magic), number(*stage.magics().start()), number(*stage.magics().end()));
     let magic_end = stage.magic_end.unwrap_or(spec.pyc.magic_end).map(number);
     let (header, version) = (namesake(stage.header), number(stage.version));
     let hash = optional(stage.hash.map(namesake).map(|name| quote!(SourceHash::#name)));
-    let lines = optional(stage.lines.as_deref().map(variant).map(|name| quote!(LineTable::#name)));
+    let lines = optional(stage.lines.map(namesake).map(|name| quote!(LineTable::#name)));
     let layout = spec.layouts.iter().position(|layout| layout.name == stage.layout);
-    let of_shape = |shape| spec.tags_read_by(python).find(|tag| tag.shape == shape).map(path);
+    let of_shape = |shape| spec.tags_read_by(tags_of).find(|tag| tag.shape == shape).map(path);
     let (end, reference) = (of_shape(Shape::End), optional(of_shape(Shape::Reference)));
-    let written = spec.tags.iter().map(|tag| tag.is_written_by(python));
+    let written = spec.tags.iter().map(|tag| tag.is_written_by(tags_of));
     let own_types = spec.tags_read_by(python).filter(|tag| tag.own_type_until >= Some(python)).map(path);
     let code_flags = spec.code.flags.iter().filter(|flag| python.within(flag.from, flag.until)).map(|flag| {
         let (name, bit) = (&flag.name, number(flag.bit));
         quote!((#name, #bit))
     });
-    let (major, minor, has_flag) = (number(python.0), number(python.1), spec.flag.from <= python);
+    let (major, minor, has_flag) = (number(python.0), number(python.1), spec.flag.from <= tags_of);
     let [argument_names, whole_instructions] =
         [Check::ArgumentNames, Check::WholeInstructions].map(|check| stage.checks.contains(&check));
     quote! {
@@ -71,12 +70,11 @@ fn row(spec: &Spec, stage: &Release, is_final: bool, tags: usize) -> TokenStream
 }
 
 pub fn tables(spec: &Spec) -> TokenStream {
-    let (mut rows, mut byte_tables, mut line_tables, mut default) = (Vec::new(), Pool::default(), BTreeSet::new(), 0);
+    let (mut rows, mut byte_tables, mut default) = (Vec::new(), Pool::default(), 0);
     for release in &spec.releases {
-        let tags = byte_tables.index(byte_table(spec, release.python()));
         for stage in release.stages() {
+            let tags = byte_tables.index(byte_table(spec, stage.tags()));
             rows.push(row(spec, &stage, stage.magic == release.magic, tags));
-            line_tables.extend(stage.lines.as_deref().map(variant));
         }
         if release.name == spec.default {
             default = rows.len() - 1;
@@ -85,8 +83,6 @@ pub fn tables(spec: &Spec) -> TokenStream {
     let (row_count, table_count, byte_tables) = (rows.len(), byte_tables.0.len(), byte_tables.0);
     let (hash_based, check_source) = (number(spec.pyc.hash_based), number(spec.pyc.check_source));
     quote! {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(super) enum LineTable { #(#line_tables),* }
         pub(super) const HASH_BASED: u32 = #hash_based;
         pub(super) const CHECK_SOURCE: u32 = #check_source;
         pub(super) const DEFAULT_RELEASE: usize = #default;

@@ -62,7 +62,7 @@ pub use code::Code;
 pub(crate) use codec::{PycCodec, is_rather_pyc, may_be_pyc, recognises_pyc};
 pub use document::Document;
 pub use header::{Header, Invalidation};
-pub use lines::*;
+pub use lines::{Handler, LineRange, Position};
 pub use normalize::NormalizeOptions;
 pub use options::{ReadOptions, WriteOptions};
 pub use pyc::Pyc;

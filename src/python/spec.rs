@@ -176,6 +176,15 @@ pub(super) enum SourceHash {
     Siphash24,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum LineTable {
+    Lnotab,
+    SignedLnotab,
+    Linetable,
+    Locations,
+    PypyPositions,
+}
+
 /// A stretch of magic numbers that are read alike: a release, or some of its pre-releases.
 #[derive(Debug)]
 pub(super) struct ReleaseSpec {

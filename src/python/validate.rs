@@ -105,7 +105,7 @@ impl<'d> Validator<'d> {
         let layout = self.release.layout;
         let fault = |field, message| Err((layout.position(field).unwrap_or(0), message));
         let (argcount, positional_only) = (code.argcount().unwrap_or(0), code.posonlyargcount().unwrap_or(0));
-        if positional_only > argcount {
+        if self.release.checks_argument_names && positional_only > argcount {
             return fault(
                 Field::Posonlyargcount,
                 format!("posonlyargcount is {positional_only}, but argcount is {argcount}"),
