@@ -47,6 +47,7 @@ pub(super) fn format(bytes: &[u8], options: &FileOptions) -> Result<Format> {
         Some(what) => format!("this looks like {what}"),
         None if python::is_rather_pyc(bytes, &fault, &options.python_options()) => return Ok(Format::Pyc),
         None if fault.kind() != ErrorKind::UnknownTag || fault.offset() != Some(0) => return Ok(Format::Python),
+        None if bytes.first().copied().and_then(python::release_with_tag).is_some() => return Ok(Format::Python),
         // Its own reader says best what is wrong with it.
         #[cfg(feature = "ruby")]
         None if crate::ruby::resembles(bytes) => return Ok(Format::Ruby),

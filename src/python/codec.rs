@@ -42,12 +42,21 @@ pub(crate) fn is_rather_pyc(bytes: &[u8], fault: &Error, options: &ReadOptions) 
     }
 }
 
+/// The newest release that has this byte as a tag.
+pub(crate) fn release_with_tag(byte: u8) -> Option<Release> {
+    Release::those(|release| release.spec().tags[usize::from(byte)].is_some()).map(|(_, newest)| newest)
+}
+
 /// Says more of a fault in the bare value that starts at `start`.
 fn diagnosed(error: Error, bytes: &[u8], start: usize, options: &ReadOptions) -> Error {
-    if start == 0 {
-        return diagnose::bare(error, bytes, options);
+    let stray_tag = error.offset().filter(|_| error.kind() == ErrorKind::UnknownTag).and_then(|at| bytes.get(at));
+    let parses_as =
+        |release: &Release| Stream::with_options(bytes, &options.clone().release(*release)).all(|it| it.is_ok());
+    match stray_tag.copied().and_then(release_with_tag).filter(parses_as) {
+        Some(release) => error.with_hint(&format!("Try --python {release}")),
+        None if start == 0 => diagnose::bare(error, bytes, options),
+        None => error.with_hint(&format!("Whole values end at byte {start:#x}; marshal.loads reads only the first")),
     }
-    error.with_hint(&format!("The first {start} bytes are whole values, and marshal.loads reads only the first"))
 }
 
 /// A value of a file, without the header before it and the bytes after it.
@@ -216,6 +225,12 @@ impl Codec for PycCodec {
     }
 
     fn explain(&self, bytes: &[u8], mut row: &mut dyn FnMut(Row<'_>)) -> Result<()> {
+        if let (Some(magic), Some(release)) = (bytes.first_chunk::<MAGIC_LENGTH>(), header::release_of(bytes))
+            && Pyc::parse_header(bytes, &self.0).is_err()
+        {
+            let meaning = format!("{}: {}", u16::from_le_bytes([magic[0], magic[1]]), release.title());
+            row(Row { bytes: magic, place: "magic".into(), meaning, ..Row::default() });
+        }
         let header = Pyc::parse_header(bytes, &self.0)?;
         let mut input = crate::wire::Cursor::new(bytes, &self.0.limits);
         for (length, place, meaning) in header_rows(&header) {

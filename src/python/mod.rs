@@ -59,7 +59,7 @@ mod write;
 pub use self::serde::{from_slice, from_slice_with, from_value, to_vec, to_vec_with};
 pub use builder::Builder;
 pub use code::Code;
-pub(crate) use codec::{PycCodec, is_rather_pyc, may_be_pyc, recognises_pyc};
+pub(crate) use codec::{PycCodec, is_rather_pyc, may_be_pyc, recognises_pyc, release_with_tag};
 pub use document::Document;
 pub use header::{Header, Invalidation};
 pub use lines::{Handler, LineRange, Position};

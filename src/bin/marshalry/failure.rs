@@ -55,10 +55,9 @@ impl Failure {
 impl From<marshalry::Error> for Failure {
     fn from(error: marshalry::Error) -> Self {
         // The library names a limit as the command's option does.
-        let limit = error.message().split([' ', '.']).find(|word| word.starts_with("max-"));
-        let message = match limit.filter(|_| error.kind() == marshalry::ErrorKind::LimitExceeded) {
-            Some(limit) => format!("{error}. --{limit} raises the limit"),
-            None => error.to_string(),
+        let message = match error.kind() {
+            marshalry::ErrorKind::LimitExceeded => error.to_string().replacen("limit max-", "limit --max-", 1),
+            _ => error.to_string(),
         };
         Self { offset: error.offset(), ..Self::bad(message) }
     }

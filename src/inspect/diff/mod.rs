@@ -11,7 +11,7 @@ use super::{Form, Part, Parts};
 use crate::Result;
 use alloc::{format, string::String};
 use core::fmt::Write;
-use report::{Change, Report};
+use report::{Change, HEADER, Report};
 
 /// The name of the bytes after a value that no reader looks at.
 const TRAILING: &str = "trailing";
@@ -88,12 +88,12 @@ fn compare(name: &str, old: Option<Part<'_>>, new: Option<Part<'_>>, report: &mu
             for &(key, _) in old.iter().chain(new.iter().filter(|field| find(&old, field.0).is_none())) {
                 let [old, new] = [&old, &new].map(|fields| find(fields, key).unwrap_or("none".into()));
                 if old != new {
-                    report.spelling("header", || (format!("{name}.{key}"), format!("{old} -> {new}")));
+                    report.spelling(HEADER, || (format!("{name}.{key}"), format!("{old} -> {new}")));
                 }
             }
         }
-        (Some(Part::Header { .. }), _) => report.spelling("header", || (name.into(), "only in the first file".into())),
-        (_, Some(Part::Header { .. })) => report.spelling("header", || (name.into(), "only in the second file".into())),
+        (Some(Part::Header { .. }), _) => report.spelling(HEADER, || (name.into(), "only in the first file".into())),
+        (_, Some(Part::Header { .. })) => report.spelling(HEADER, || (name.into(), "only in the second file".into())),
         (old, new) => {
             let [old, new] = [&old, &new].map(|raw| raw.as_ref().map_or(&[][..], Part::bytes));
             if old != new && name == TRAILING {

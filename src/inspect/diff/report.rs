@@ -11,6 +11,9 @@ use core::fmt::{self, Write};
 const VALUE_LINES: usize = 100;
 const SPELLING_LINES: usize = 5;
 
+/// The aspect of a header's fields, whose paths name it already.
+pub(super) const HEADER: &str = "header";
+
 #[derive(Clone, Copy)]
 pub(super) enum Change {
     Changed,
@@ -55,7 +58,11 @@ impl<'o> Report<'o> {
         *count += 1;
         if self.style.full || *count <= SPELLING_LINES {
             let (place, detail) = place_and_detail();
-            let line = format!("~ {place}: {aspect}: {detail}");
+            let line = if aspect == HEADER {
+                format!("~ {place}: {detail}")
+            } else {
+                format!("~ {place}: {aspect}: {detail}")
+            };
             let _ = writeln!(self.spelling_lines, "{}", Paint::Faint.on(line, self.style.color));
         }
     }

@@ -80,6 +80,13 @@ impl<'v> Side<'v> {
         self.partners.set(index, self.partners.get(index).or(Some(partner)))
     }
 
+    /// Takes back a first comparison, for a value that gets another partner instead.
+    fn part(&mut self, index: u32, partner: u32) {
+        if self.partners.get(index) == Some(partner) {
+            self.partners.set(index, None);
+        }
+    }
+
     /// The digest of the first of each `width` items.
     fn digests(&mut self, items: &[u32], width: usize) -> Vec<u64> {
         items.chunks_exact(width).map(|entry| self.digests.of(entry[0])).collect()
@@ -232,11 +239,13 @@ impl Walk<'_, '_> {
             (removed, added) = (self.left.distance_to(a, other_outlook), self.right.distance_to(b, outlook));
         }
         if let Some(count) = removed.filter(|&removed| added.is_none_or(|added| removed <= added)) {
+            self.right.part(b, a);
             for (_, head) in old.by_ref().take(count) {
                 self.plan(Step::Index(position), Pair::Left(head));
                 position += 1;
             }
         } else if let Some(count) = added {
+            self.left.part(a, b);
             for (at, (_, head)) in (position..).zip(new.by_ref().take(count)) {
                 self.plan(Step::Index(at), Pair::Right(head));
             }

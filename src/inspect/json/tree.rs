@@ -47,6 +47,22 @@ pub(super) fn error_at(text: &str, offset: usize, message: impl Display) -> Erro
     Error::new(ErrorKind::Json, format!("line {line}, column {column}: {message}"))
 }
 
+/// Whether the text starts with a string that has half of an escaped pair, as Python's `json` may write it.
+fn has_lone_surrogate(text: &[u8]) -> bool {
+    let Some(mut rest) = text.strip_prefix(b"\"") else { return false };
+    let units = core::iter::from_fn(|| {
+        let (unit, length) = match rest {
+            [] | [b'"', ..] => return None,
+            [b'\\', b'u', digits @ ..] => (u16::from_str_radix(str::from_utf8(digits.get(..4)?).ok()?, 16).ok()?, 6),
+            [b'\\', _, ..] => (0, 2),
+            _ => (0, 1),
+        };
+        rest = &rest[length..];
+        Some(unit)
+    });
+    char::decode_utf16(units).any(|c| c.is_err())
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Token {
     Null,
@@ -96,9 +112,15 @@ impl<'t> Tree<'t> {
             match parsed.event {
                 Some(Ok(event)) => tree.add(&event, start, &mut open),
                 Some(Err(error)) => {
-                    let message = escaped(error.message().as_bytes(), 200);
                     let at = first + error.location().start.offset as usize;
-                    return Err(error_at(text, at, format!("not valid JSON: {message}")));
+                    return Err(if has_lone_surrogate(rest(start)) {
+                        let message = "the string has a lone surrogate, which is no Unicode text";
+                        error_at(text, start, message).with_hint("Write its bytes as {\"base64\": …}")
+                    } else if rest(at).trim_ascii().is_empty() {
+                        error_at(text, at, "not valid JSON: the text ends inside a value")
+                    } else {
+                        error_at(text, at, format!("not valid JSON: {}", escaped(error.message().as_bytes(), 200)))
+                    });
                 }
                 None => {}
             }

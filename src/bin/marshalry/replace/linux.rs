@@ -31,12 +31,12 @@ pub fn copy_attributes(from: &Path, to: &File) {
     }
 }
 
-/// The result of a call that tells its size when it is given no room.
+/// What a call puts in a buffer. Linux allows 64 KiB, and a little nearly always does.
 fn sized(call: impl Fn(&mut [u8]) -> rustix::io::Result<usize>) -> Option<Vec<u8>> {
-    let mut buffer = vec![0; call(&mut []).ok()?];
-    if !buffer.is_empty() {
+    [256, 1 << 16].into_iter().find_map(|room| {
+        let mut buffer = vec![0; room];
         let length = call(&mut buffer).ok()?;
         buffer.truncate(length);
-    }
-    Some(buffer)
+        Some(buffer)
+    })
 }

@@ -1,0 +1,59 @@
+//! Runs the `console` blocks of the snapshots and of the manual, and compares what they print.
+//!
+//! A line that starts with `$ ` is a command. Its output and errors follow, and its exit status unless that is 0.
+//! `UPDATE_SNAPSHOTS=1 cargo test --test cli` writes the files anew; read their diff before you commit it.
+
+use crate::scratch::{Outcome, Scratch};
+use crate::support::project;
+use std::{env, fs};
+
+fn replayed(text: &str) -> String {
+    let (scratch, mut out, mut in_block) = (Scratch::new(), String::new(), false);
+    for line in text.split_inclusive('\n') {
+        if line.starts_with("```") {
+            in_block = line == "```console\n";
+            out += line;
+        } else if !in_block {
+            out += line;
+        } else if let Some(command) = line.strip_prefix("$ ") {
+            let Outcome { status, stdout, .. } = scratch.sh(&format!("exec 2>&1; {command}"));
+            out.extend([line, &stdout]);
+            out.extend(Some(status.unwrap()).filter(|&status| status != 0).map(|status| format!("[exit {status}]\n")));
+        }
+    }
+    out
+}
+
+fn replay(name: &str) {
+    let stored = fs::read_to_string(project(name)).unwrap();
+    assert!(stored.contains("```console\n$ "), "{name} has no commands");
+    let actual = replayed(&stored);
+    if env::var_os("UPDATE_SNAPSHOTS").is_some() {
+        return fs::write(project(name), actual).unwrap();
+    }
+    for (number, (actual, stored)) in (1..).zip(actual.lines().zip(stored.lines())) {
+        assert_eq!(actual, stored, "{name}:{number}");
+    }
+    assert_eq!(actual, stored);
+}
+
+macro_rules! snapshots {
+    ($($name:ident)*) => {$(
+        #[test]
+        fn $name() {
+            replay(concat!("tests/cli/snapshots/", stringify!($name), ".md"));
+        }
+    )*};
+}
+
+snapshots!(show explain check json normalize diff errors help);
+
+#[test]
+fn the_manual_of_the_command() {
+    replay("docs/command.md");
+}
+
+#[test]
+fn the_manual_of_json() {
+    replay("docs/json.md");
+}
