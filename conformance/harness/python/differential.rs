@@ -1,6 +1,7 @@
 //! Damaged vectors get CPython's verdict. `docs/conformance.md` lists the differences that are allowed here.
 
 use super::{VECTORS, ask, describe};
+use crate::support::unhex;
 use marshalry::Error;
 use marshalry::python::{Document, Release, Value};
 use serde_json::{Value as Json, json};
@@ -68,10 +69,22 @@ fn has_variable_of_two_kinds(root: Value<'_>) -> bool {
     false
 }
 
-/// CPython gives up on such a slice without raising, and a dict around it takes that for its own end.
-fn is_null_in_a_slice(error: &Error) -> bool {
-    let is_in = |field| error.path().is_some_and(|path| path.ends_with(field));
-    error.message().starts_with("NULL") && [".start", ".stop", ".step"].into_iter().any(is_in)
+const NULL_IN_A_SLICE: &str = "NULL in a slice in a dict";
+const TWO_KINDS: &str = "a variable of two kinds";
+const COUNTS_OVERFLOW: &str = "argument counts that overflow";
+const ENDLESS_CONSTANT: &str = "a constant that holds itself";
+
+/// The listed difference that an error stands for, given that CPython loads the input.
+fn refused_on_purpose(error: &Error) -> Option<&'static str> {
+    let (message, path) = (error.message(), error.path()?);
+    let parameters = message.strip_prefix("the code has ").and_then(|rest| rest.split(' ').next()?.parse::<u64>().ok());
+    if message.starts_with("NULL") && [".start", ".stop", ".step"].iter().any(|field| path.ends_with(field)) {
+        Some(NULL_IN_A_SLICE)
+    } else if parameters > Some(i32::MAX as u64) {
+        Some(COUNTS_OVERFLOW)
+    } else {
+        message.ends_with("a tuple that holds itself").then_some(ENDLESS_CONSTANT)
+    }
 }
 
 /// The kind of agreement, or the disagreement.
@@ -80,10 +93,9 @@ fn outcome(bytes: &[u8], answer: &Json) -> Result<&'static str, String> {
     match (ours, answer.get("value"), answer.get("error")) {
         (Err(_), None, Some(_)) => Ok("both refuse"),
         (Err(_), None, None) => Ok("refused, and CPython crashes"),
-        (Err(error), Some(_), _) if is_null_in_a_slice(&error) => Ok("NULL in a slice in a dict"),
-        (Err(error), Some(_), _) => Err(format!("CPython loads it, but: {error}")),
+        (Err(error), Some(_), _) => refused_on_purpose(&error).ok_or(format!("CPython loads it, but: {error}")),
         (Ok(_), None, Some(error)) => Err(format!("accepted, but CPython has {error}")),
-        (Ok(document), ..) if has_variable_of_two_kinds(document.root()) => Ok("a variable of two kinds"),
+        (Ok(document), ..) if has_variable_of_two_kinds(document.root()) => Ok(TWO_KINDS),
         (Ok(_), None, None) => Err("accepted, but CPython crashes".into()),
         (Ok(document), Some(value), _) => {
             assert_eq!(document.to_bytes().unwrap(), bytes);
@@ -128,4 +140,26 @@ fn live_mutated_vectors_get_cpythons_verdict() {
     let shortest = disagreements[..disagreements.len().min(40)].join("\n");
     assert!(disagreements.is_empty(), "{} disagreements, such as:\n{shortest}", disagreements.len());
     assert!(counts["both accept, as one value"] > INPUTS / 10 && counts["both refuse"] > INPUTS / 10);
+}
+
+#[test]
+#[ignore = "needs python3.14"]
+fn live_each_listed_difference_still_exists() {
+    let code = |counts: [&str; 2], consts: &str, variables: &str| {
+        let ([positional, keyword], name, empty) = (counts, "7a016d", "7300000000");
+        let head = format!("63 {positional} 00000000 {keyword} 01000000 00000000 73020000000000");
+        format!("{head} {consts} 2900 {variables} {name} {name} {name} 01000000 {empty} {empty}")
+    };
+    let (no_arguments, no_variables) = (["00000000"; 2], "2900 7300000000");
+    let cases = [
+        ("7b 3a 4e 30".to_owned(), NULL_IN_A_SLICE),
+        (code(["ffffff7f"; 2], "2900", no_variables), COUNTS_OVERFLOW),
+        (code(no_arguments, "2901 3a4e4e a901 7200000000", no_variables), ENDLESS_CONSTANT),
+        (code(no_arguments, "2900", "2901 7a0161 7301000000a0"), TWO_KINDS),
+    ];
+    for (hex, difference) in cases {
+        let bytes = unhex(&hex);
+        let answers = ask(Release::default(), &[], &[json!({ "ask": "load", "hex": hex::encode(&bytes) })]);
+        assert_eq!(outcome(&bytes, &answers[0]), Ok(difference));
+    }
 }
