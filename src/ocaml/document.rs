@@ -1,9 +1,9 @@
 //! One marshalled value with its header.
 
 use super::header::{Counts, Header, trace_bytes};
-use super::spec::{Field, Model, default_colour};
+use super::spec::{Field, Model, Tag, default_colour};
 use super::{Builder, ReadOptions, Value, WriteOptions, node, read, validate, write, zstd};
-use crate::wire::{Arena, Cursor, Input, Node, Trace};
+use crate::wire::{Arena, Cursor, Input, Node, Reachable, Trace};
 use crate::{Error, ErrorKind, Id, Result};
 use alloc::{borrow::Cow, format, vec::Vec};
 use core::fmt;
@@ -94,7 +94,27 @@ impl<'a> Document<'a> {
         Value::new(&self.arena, self.root)
     }
 
-    /// The value with this id.
+    /// The root and every value in it, in the order written. A shared value comes once, so this ends on cycles.
+    ///
+    /// ```
+    /// // let a = "a" in Marshal.to_string (a, 1, a, 1) []
+    /// let bytes = b"\x84\x95\xa6\xbe\0\0\0\x07\0\0\0\x02\0\0\0\x07\0\0\0\x07\xc0\x21a\x41\x04\x01\x41";
+    /// let document = marshalry::ocaml::Document::parse(bytes)?;
+    /// assert_eq!(document.values().filter_map(|value| value.as_str()).collect::<Vec<_>>(), ["a"]);
+    /// assert_eq!(document.values().filter_map(|value| value.as_i64()).collect::<Vec<_>>(), [1, 1]);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[inline]
+    pub fn values(&self) -> impl Iterator<Item = Value<'_>> + Clone {
+        let arena = &self.arena;
+        let is_value = |node| Tag::of(node).kind().is_some();
+        let children = move |node| if is_value(node) { node::fields(arena, node) } else { arena.children(node) };
+        let mut reachable = Reachable::new(arena, &self.root, children);
+        reachable.first_single = read::small_ints(arena);
+        reachable.filter(move |index| is_value(arena.node(*index))).map(|index| Value::new(arena, index))
+    }
+
+    /// The value that an id names. Fails for an id of another document.
     #[inline]
     pub fn get(&self, id: Id) -> Result<Value<'_>> {
         Ok(Value::new(&self.arena, self.arena.index(id)?))

@@ -23,8 +23,11 @@ impl Counts {
     }
 
     #[inline(always)]
-    pub(super) fn add_block(&mut self, fields: usize) {
-        self.add(fields as u64, fields as u64);
+    pub(super) fn add_blocks(&mut self, blocks: usize, fields: usize) {
+        let words = blocks as u64 + fields as u64;
+        self.objects += blocks as u64;
+        self.size_32 = self.size_32.wrapping_add(words);
+        self.size_64 = self.size_64.wrapping_add(words);
     }
 
     /// A string is padded to a whole word with one byte at least.

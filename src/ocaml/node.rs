@@ -160,7 +160,7 @@ pub(super) fn own_colour(node: Node) -> Option<u8> {
 pub(super) fn reserve<T>(items: &mut Vec<T>, more: usize, bound: usize) {
     #[cold]
     fn grow<T>(items: &mut Vec<T>, more: usize, bound: usize) {
-        let wanted = (items.len() + more).max(items.capacity() * 2).max(16);
+        let wanted = (items.len() + more).max(items.capacity() * 2).max(4);
         let capacity = if wanted > bound / 2 && items.len() + more <= bound { bound } else { wanted };
         items.reserve_exact(capacity - items.len());
     }

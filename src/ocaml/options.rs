@@ -95,7 +95,7 @@ impl WriteOptions {
         Self { compressed: Some(compressed), ..self }
     }
 
-    /// Gives the bytes of this major version of OCaml. 4 and 5 differ in two bits of a large block's header, which
+    /// Writes blocks as this major version of OCaml does. 4 and 5 differ in two bits of a large block's header, which
     /// readers ignore.
     #[must_use]
     pub fn version(self, major: u32) -> Self {

@@ -33,6 +33,11 @@ pub(super) struct Parsed {
     pub(super) padding: Node,
 }
 
+/// How many of the first nodes are integers of one byte.
+pub(super) fn small_ints(arena: &Arena<'_>) -> u32 {
+    arena.nodes.iter().take(SMALL_INTS).take_while(|node| Tag::of(**node) == SMALL_INT).count() as u32
+}
+
 /// Reads the value in `bytes[start..]`.
 pub(super) fn payload<T: Trace>(
     bytes: &[u8],
@@ -109,6 +114,7 @@ struct Reader<'r, const TRACKED: bool> {
     length: usize,
     /// How many more fields the payload has bytes for.
     unclaimed: usize,
+    /// Without the blocks, which are counted at the end.
     counts: Counts,
     is_absolute: bool,
     has_references: bool,
@@ -153,7 +159,8 @@ impl<'r, const TRACKED: bool> Reader<'r, TRACKED> {
     }
 
     #[inline(always)]
-    fn finish(self) -> Parsed {
+    fn finish(mut self) -> Parsed {
+        self.counts.add_blocks(self.objects.len() - self.counts.objects as usize, self.length - self.unclaimed);
         Parsed {
             root: self.arena.edges.get(ROOT as usize).copied().unwrap_or(0),
             arena: self.arena.attach(Cow::Borrowed(&[])),
@@ -271,7 +278,6 @@ impl<'r, const TRACKED: bool> Reader<'r, TRACKED> {
         if let Some(last) = edges.last_mut() {
             *last = core::mem::replace(&mut self.edge, first as u32);
         }
-        self.counts.add_block(size);
         Ok(self.push_object(node))
     }
 

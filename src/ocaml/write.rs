@@ -177,7 +177,7 @@ impl<'w> Writer<'w> {
         let colour = u64::from(node::own_colour(node).unwrap_or(self.colour)) % (1 << colour_bits);
         tag.put(((fields.len() as u64) << colour_bits | colour) << tag_bits | u64::from(node.extra), &mut self.out);
         if !fields.is_empty() {
-            self.counts.add_block(fields.len());
+            self.counts.add_blocks(1, fields.len());
             self.number(index);
             reserve(&mut self.pending, fields.len(), self.arena.edges.len());
             self.pending.extend(fields.iter().rev());

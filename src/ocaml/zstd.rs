@@ -1,11 +1,16 @@
 //! The compression of a value's payload.
 
+use super::node::reserve;
 use crate::{Error, ErrorKind, Result};
 use alloc::{format, vec::Vec};
 use core::fmt::Display;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
+use ruzstd::io::Read;
+
+/// How many bytes are unpacked at a time.
+const STEP: usize = 1 << 17;
 
 pub(super) fn compress(payload: &[u8]) -> Vec<u8> {
     compress_to_vec(payload, CompressionLevel::Fastest)
@@ -25,25 +30,37 @@ pub(super) fn decompress(mut frames: &[u8], length: usize) -> Result<Vec<u8>> {
             }
             started => started.map_err(damaged)?,
         }
-        let enough = BlockDecodingStrategy::UptoBytes(length - payload.len() + 1);
-        let finished = decoder.decode_blocks(&mut frames, enough).map_err(damaged)?;
-        if !finished || payload.len() + decoder.can_collect() > length {
-            return Err(damaged(format_args!("it gives more than the {length} bytes that the header states")));
-        }
-        let unpacked = decoder.collect().unwrap_or_default();
-        if decoder.get_checksum_from_data().is_some_and(|sum| Some(sum) != decoder.get_calculated_checksum()) {
-            return Err(damaged("its checksum is wrong"));
-        }
-        if payload.is_empty() {
-            payload = unpacked;
-        } else {
-            payload.extend(unpacked);
-        }
+        unpack_frame(&mut decoder, &mut frames, &mut payload, length)?;
     }
     if payload.len() < length {
         return Err(damaged(format_args!("it gives {} bytes, but the header states {length}", payload.len())));
     }
     Ok(payload)
+}
+
+/// Takes the output a step at a time, so that the decoder holds no more than its window.
+fn unpack_frame(decoder: &mut FrameDecoder, frames: &mut &[u8], payload: &mut Vec<u8>, length: usize) -> Result<()> {
+    let (start, mut steps) = (payload.len(), 0);
+    let too_much = || damaged(format_args!("it gives more than the {length} bytes that the header states"));
+    while !decoder.is_finished() {
+        // What is still in the window does not show in `can_collect`, but each step gave at least this much.
+        if steps * STEP > length - start {
+            return Err(too_much());
+        }
+        decoder.decode_blocks(&mut *frames, BlockDecodingStrategy::UptoBytes(STEP)).map_err(damaged)?;
+        steps += 1;
+        let (filled, ready) = (payload.len(), decoder.can_collect());
+        if filled + ready > length {
+            return Err(too_much());
+        }
+        reserve(payload, ready, length);
+        payload.resize(filled + ready, 0);
+        decoder.read_exact(payload.get_mut(filled..).unwrap_or_default()).map_err(damaged)?;
+    }
+    if decoder.get_checksum_from_data().is_some_and(|sum| Some(sum) != decoder.get_calculated_checksum()) {
+        return Err(damaged("its checksum is wrong"));
+    }
+    Ok(())
 }
 
 #[cold]

@@ -12,12 +12,14 @@ pub(crate) struct Reachable<'d, F> {
     siblings: slice::Iter<'d, u32>,
     parents: Vec<slice::Iter<'d, u32>>,
     seen: Vec<bool>,
+    /// The nodes before this one are leaves that stand for many values each, and come at each use.
+    pub(crate) first_single: u32,
 }
 
 impl<'d, F: Fn(Node) -> &'d [u32]> Reachable<'d, F> {
     pub(crate) fn new(arena: &'d Arena<'d>, root: &'d u32, children: F) -> Self {
         let (siblings, seen) = (slice::from_ref(root).iter(), vec![false; arena.nodes.len()]);
-        Self { arena, children, siblings, parents: Vec::new(), seen }
+        Self { arena, children, siblings, parents: Vec::new(), seen, first_single: 0 }
     }
 }
 
@@ -31,7 +33,7 @@ impl<'d, F: Fn(Node) -> &'d [u32]> Iterator for Reachable<'d, F> {
                 self.siblings = self.parents.pop()?;
                 continue;
             };
-            if core::mem::replace(self.seen.get_mut(index as usize)?, true) {
+            if core::mem::replace(self.seen.get_mut(index as usize)?, index >= self.first_single) {
                 continue;
             }
             let node = self.arena.node(index);
