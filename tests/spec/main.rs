@@ -3,6 +3,8 @@
 #[allow(dead_code, reason = "the build script uses the rest")]
 #[path = "../../codegen/mod.rs"]
 mod codegen;
+#[cfg(feature = "ocaml")]
+mod ocaml;
 mod python;
 #[cfg(feature = "ruby")]
 mod ruby;

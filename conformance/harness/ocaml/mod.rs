@@ -1,1 +1,15 @@
-//! ocaml
+//! OCaml's Marshal against real OCaml 4 and 5.
+
+mod random;
+mod vectors;
+mod walk;
+
+use crate::support::{project, run};
+use std::process::Command;
+
+/// Runs a script of `conformance/ocaml` with a major version of OCaml, and gives its output.
+fn script(major: u32, name: &str, input: &str) -> String {
+    let mut command = Command::new(if major == 4 { "ocaml" } else { "ocaml5" });
+    command.current_dir(project("conformance/ocaml")).args(["-I", &major.to_string(), name]);
+    String::from_utf8(run(&mut command, input.as_bytes())).unwrap()
+}

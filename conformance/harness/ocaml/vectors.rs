@@ -1,0 +1,104 @@
+//! The golden vectors.
+
+use super::{script, walk::describe};
+use crate::support::{project, unhex};
+use marshalry::ocaml::{Document, WriteOptions};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+struct Vector {
+    name: String,
+    origin: String,
+    bytes: String,
+    plain: Option<String>,
+    value: Option<String>,
+}
+
+fn parsed(lines: &str) -> Vec<Vector> {
+    let vectors: Vec<Vector> = lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert!(vectors.len() > 5);
+    vectors
+}
+
+fn stored(name: &str) -> Vec<Vector> {
+    parsed(&std::fs::read_to_string(project("conformance/ocaml").join(format!("{name}.jsonl"))).unwrap())
+}
+
+/// What either release loads must be read alike and written back, and what both refuse must be refused.
+fn agree(four: &[Vector], five: &[Vector]) {
+    for Vector { name, bytes, value, .. } in four.iter().chain(five) {
+        let input = unhex(bytes);
+        let document = Document::parse(&input).and_then(|document| document.validate().map(|()| document));
+        let Some(value) = value else {
+            let loads_elsewhere = four.iter().chain(five).any(|other| other.bytes == *bytes && other.value.is_some());
+            assert_eq!(document.is_ok(), loads_elsewhere, "{name}");
+            continue;
+        };
+        let document = document.unwrap_or_else(|error| panic!("{name}: {error}"));
+        assert_eq!(describe(document.root()), *value, "{name}");
+        assert_eq!(document.to_bytes().unwrap(), input, "{name}");
+    }
+}
+
+#[test]
+fn values_and_verdicts_are_those_of_ocaml() {
+    agree(&stored("ocaml4"), &stored("ocaml5"));
+}
+
+#[test]
+#[ignore = "needs ocaml and ocaml5"]
+fn live_values_and_verdicts_are_those_of_ocaml() {
+    agree(&parsed(&script(4, "vectors.ml", "")), &parsed(&script(5, "vectors.ml", "")));
+}
+
+#[test]
+fn compressed_values_unpack_to_the_plain_ones_and_back() {
+    let vectors = stored("compressed");
+    agree(&[], &vectors);
+    let write = |bytes: &[u8], on| Document::parse(bytes).unwrap().to_bytes_with(&WriteOptions::new().compressed(on));
+    // The header's numbers after the first, which is the compressor's own.
+    let counts = |bytes: &[u8]| {
+        bytes[5..bytes[4].into()].iter().copied().skip_while(|byte| *byte >= 0x80).skip(1).collect::<Vec<_>>()
+    };
+    for Vector { name, bytes, plain, .. } in vectors {
+        let (theirs, plain) = (unhex(&bytes), unhex(&plain.unwrap()));
+        let ours = write(&plain, true).unwrap();
+        assert_eq!(counts(&ours), counts(&theirs), "{name}");
+        assert_eq!([write(&theirs, false).unwrap(), write(&ours, false).unwrap()], [&plain[..]; 2], "{name}");
+    }
+}
+
+#[test]
+fn one_version_is_written_as_the_other() {
+    let four = stored("ocaml4");
+    // A closure holds the digest of its own program.
+    let is_portable =
+        |vector: &&Vector| vector.origin == "written" && !vector.value.as_ref().unwrap().contains("closure");
+    let mut differing = 0;
+    for new in stored("ocaml5").iter().filter(is_portable) {
+        if new.name == "bigarray narrow nativeint" {
+            continue; // OCaml 4 never narrows these.
+        }
+        let Some(old) = four.iter().find(|old| old.name == new.name && old.value == new.value) else { continue };
+        for (from, to, major) in [(old, new, 5), (new, old, 4)] {
+            let bytes =
+                Document::parse(&unhex(&from.bytes)).unwrap().to_bytes_with(&WriteOptions::new().version(major));
+            assert_eq!(hex::encode(bytes.unwrap()), to.bytes, "{}", old.name);
+        }
+        differing += usize::from(old.bytes != new.bytes);
+    }
+    assert!(differing > 5, "{differing}");
+}
+
+#[cfg(feature = "json")]
+#[test]
+fn the_exact_json_gives_each_vector_back() {
+    use marshalry::{File, FileOptions, from_exact_json};
+    for Vector { name, bytes, .. } in ["ocaml4", "ocaml5", "compressed"].into_iter().flat_map(stored) {
+        let (bytes, mut json) = (unhex(&bytes), String::new());
+        if Document::parse(&bytes).is_ok() {
+            File::new(&bytes).unwrap().to_exact_json(&mut json).unwrap();
+            assert_eq!(from_exact_json(json.as_bytes(), &FileOptions::new()).unwrap(), bytes, "{name}");
+        }
+    }
+}
