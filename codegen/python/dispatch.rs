@@ -1,6 +1,6 @@
 //! Emits the reader's and the writer's `match` over tags, and over the fields of each code layout.
 
-use super::model::{Layout, Shape, Slot, Spec};
+use super::model::{Layout, Shape, Slot, Spec, Tag};
 use super::tags::constant_index;
 use crate::codegen::emit::{number, variant};
 use proc_macro2::{Literal, TokenStream};
@@ -37,14 +37,14 @@ pub fn reader(spec: &Spec) -> TokenStream {
     let tag_arms = spec.tags.iter().map(|tag| {
         let name = variant(&tag.name);
         let width = tag.shape.width().map(number);
-        let marks = if tag.slot == Slot::Always { quote!(marks | mark::SLOT) } else { quote!(marks) };
+        let marks = if tag.slot == Slot::Always { quote!(marks_of(byte) | mark::SLOT) } else { quote!(marks_of(byte)) };
         let head = quote!(Tag::#name, #marks);
         let read = match &tag.shape {
-            Shape::End => quote!(self.end(marks)),
-            Shape::Reference => quote!(self.reference(marks)),
+            Shape::End => quote!(self.end(#marks)),
+            Shape::Reference => quote!(self.reference(#marks)),
             Shape::None | Shape::Bool(_) | Shape::Constant(_) => {
                 let index = number(constant_index(spec, tag));
-                quote!(Ok(Step::constant(#index, marks)))
+                quote!(Ok(Step::constant(#index, #marks)))
             }
             Shape::Int(_) => quote!(self.int::<#width>(#head)),
             Shape::Digits => quote!(self.digits(#head)),
@@ -62,7 +62,7 @@ pub fn reader(spec: &Spec) -> TokenStream {
             }
             Shape::Code => quote!(self.code(#head)),
         };
-        quote!(Tag::#name => #read,)
+        quote!(Some(Tag::#name) => #read,)
     });
     let field_arms = layout_arms(spec, |index, layout, run| {
         let width = number(layout.int as u8);
@@ -73,38 +73,50 @@ pub fn reader(spec: &Spec) -> TokenStream {
         impl<I: Input, T: Trace> Reader<'_, I, T> {
             /// Reads what follows a tag.
             #[inline(always)]
-            fn payload(&mut self, tag: Tag, marks: u8) -> Result<Step> {
-                match tag { #(#tag_arms)* }
+            fn payload(&mut self, tag: Option<Tag>, byte: u8) -> Result<Step> {
+                match tag { #(#tag_arms)* None => Err(report::unknown_tag(byte, self.options)) }
             }
 
             /// Reads the integer fields from `position` on, and tells how many values follow them.
             #[inline(always)]
-            fn code_fields(&mut self, position: usize) -> Result<u32> {
+            fn code_fields(&mut self, position: usize) -> Result<usize> {
                 match (self.release.layout.index, position) { #field_arms _ => Ok(0) }
             }
         }
     }
 }
 
+/// A row of the table that drives the writer's inner loop.
+fn form(tag: Option<&Tag>) -> TokenStream {
+    let shape = tag.map(|tag| &tag.shape);
+    let (payload, width) = match shape {
+        Some(Shape::None | Shape::Bool(_) | Shape::Constant(_) | Shape::Int(_)) => (quote!(Bits), None),
+        Some(Shape::BinaryFloats(1)) => (quote!(Bits), Some(size_of::<f64>() as u8)),
+        Some(Shape::Bytes(_) | Shape::Utf8(_) | Shape::Latin1(_)) => (quote!(String), None),
+        Some(Shape::Items(_) | Shape::Fields(_)) => (quote!(Items), None),
+        Some(Shape::Pairs) => (quote!(Pairs), None),
+        _ => (quote!(Other), None),
+    };
+    let width = width.or_else(|| shape?.width()).unwrap_or(0);
+    let [byte, width] = [tag.map_or(0, |tag| tag.byte.0), width].map(number);
+    quote!(Form { payload: Payload::#payload, byte: #byte, width: #width })
+}
+
 pub fn writer(spec: &Spec) -> TokenStream {
-    let tag_arms = spec.tags.iter().map(|tag| {
+    // A row for every byte spares a bounds check.
+    let forms = (0..=usize::from(u8::MAX)).map(|index| form(spec.tags.get(index)));
+    let tag_arms = spec.tags.iter().filter_map(|tag| {
         let name = variant(&tag.name);
         let (byte, width) = (number(tag.byte.0), tag.shape.width().map(number));
         let write = match &tag.shape {
-            Shape::End | Shape::Reference => quote!(Next::Stop),
-            Shape::None | Shape::Bool(_) | Shape::Constant(_) => quote!(self.constant(#byte, node)),
-            Shape::Int(_) => quote!(self.bits::<#width>(#byte, node)),
-            Shape::BinaryFloats(1) => quote!(self.bits::<8>(#byte, node)),
             Shape::Digits => quote!(self.digits(#byte, node)),
-            Shape::TextFloats(_) | Shape::BinaryFloats(_) => quote!(self.floats(#byte, node)),
+            Shape::TextFloats(_) | Shape::BinaryFloats(2) => quote!(self.floats(#byte, node)),
             Shape::Bytes(_) | Shape::Utf8(_) => quote!(self.string::<#width>(#byte, node)),
             Shape::Latin1(_) => quote!(self.latin1::<#width>(#byte, node)),
-            Shape::Items(_) => quote!(self.items::<#width>(#byte, node)),
-            Shape::Pairs => quote!(self.pairs(#byte, node)),
-            Shape::Fields(_) => quote!(self.items::<0>(#byte, node)),
             Shape::Code => quote!(self.code(#byte, node)),
+            _ => return None,
         };
-        quote!(Tag::#name => #write,)
+        Some(quote!(Tag::#name => Ok(#write),))
     });
     let field_arms = layout_arms(spec, |index, layout, run| {
         let width = number(layout.int as u8);
@@ -112,17 +124,19 @@ pub fn writer(spec: &Spec) -> TokenStream {
         quote!((#index, #left) => self.int_fields::<#width>(fields, #ints, #values),)
     });
     quote! {
-        impl<'d> Writer<'d> {
-            /// Writes a node's tag and payload, up to its children.
+        const FORMS: &[Form; 256] = &[#(#forms),*];
+
+        impl<'d> Shapes<'d, '_> {
+            /// Writes a node that the inner loop stopped at.
             #[inline(always)]
-            fn node(&mut self, node: Node) -> Next<'d> {
-                match Tag::of(node) { #(#tag_arms)* }
+            fn node(&mut self, node: Node) -> Result<Rest<'d>> {
+                match Tag::of(node) { #(#tag_arms)* _ => Err(self.not_a_value()) }
             }
 
-            /// Writes the integers that `fields`, the rest of a code object, starts with.
+            /// Goes on with `fields`, the rest of a code object.
             #[inline(always)]
-            fn code_fields(&mut self, fields: &'d [u32]) -> Frame<'d> {
-                match (self.release.layout.index, fields.len()) { #field_arms _ => Frame::of(fields) }
+            fn code_fields(&mut self, fields: &'d [u32]) -> (&'d [u32], &'d [u32]) {
+                match (self.release.layout.index, fields.len()) { #field_arms _ => (fields, &[]) }
             }
         }
     }

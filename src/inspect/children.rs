@@ -14,6 +14,7 @@ impl Data<'_> {
     }
 
     /// About how many bytes the value holds, without its children.
+    #[inline(always)]
     pub(super) fn weight(&self) -> usize {
         match self {
             Data::Text(bytes) | Data::Bytes(bytes) => bytes.len(),

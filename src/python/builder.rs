@@ -1,10 +1,10 @@
 //! Making new values and editing containers.
 
 use super::spec::{Field, Kind, Shape, Slot, Tag, mark, spec_of};
-use super::{Document, spell, text};
+use super::{Document, Value, spell, text};
 use crate::wire::Node;
 use crate::{BigInt, Error, ErrorKind, Id, Result};
-use alloc::{format, string::String, vec};
+use alloc::{format, string::String, vec, vec::Vec};
 
 include!(concat!(env!("OUT_DIR"), "/python_builder.rs"));
 
@@ -32,6 +32,11 @@ pub struct Builder<'d, 'a> {
 
 fn bad_edit(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::BadEdit, message)
+}
+
+/// The kinds are the cheaper test.
+fn is_key(candidate: Value<'_>, key: Value<'_>) -> bool {
+    candidate.kind() == key.kind() && candidate == key
 }
 
 impl<'a> Builder<'_, 'a> {
@@ -79,7 +84,7 @@ impl<'a> Builder<'_, 'a> {
     }
 
     #[inline]
-    pub(super) fn parent(&mut self, kind: Kind, children: &[u32]) -> Id {
+    fn parent(&mut self, kind: Kind, children: &[u32]) -> Id {
         let node = self.document.arena.with_children(kind.tag_where(|_| true), children);
         self.add(node)
     }
@@ -149,7 +154,7 @@ impl<'a> Builder<'_, 'a> {
         let given = |(child, field): (Option<u32>, _)| {
             child.ok_or_else(|| bad_edit(format!("the code field {field} is missing")))
         };
-        let children = children.into_iter().zip(layout).map(given).collect::<Result<vec::Vec<u32>>>()?;
+        let children = children.into_iter().zip(layout).map(given).collect::<Result<Vec<u32>>>()?;
         Ok(self.parent(Kind::Code, &children))
     }
 
@@ -259,31 +264,26 @@ impl<'a> Builder<'_, 'a> {
         self.splice(container, index, 1, None)
     }
 
-    /// A mapping's index, how many children its entries take, and the position of the last key equal to `key`.
-    fn find_key(&self, mapping: Id, key: Id) -> Result<(u32, usize, Option<usize>)> {
-        let (index, length) = self.editable(mapping, |shape| shape == Shape::Pairs, "a mapping")?;
-        let (key, mut keys) = (self.document.get(key)?, self.document.value(index).children().chunks_exact(2));
-        let is_key = |candidate: super::Value<'_>| candidate.kind() == key.kind() && candidate == key;
-        Ok((index, length & !1, keys.rposition(|entry| is_key(self.document.value(entry[0]))).map(|entry| 2 * entry)))
-    }
-
-    /// Sets the value of the key that is [equal](super::Value) to `key`, by linear search, or appends the entry.
+    /// Sets the value of the key that is [equal](Value) to `key`, by linear search, or appends the entry.
     pub fn set_entry(&mut self, mapping: Id, key: Id, value: Id) -> Result<()> {
-        let ((mapping, end, found), key, value) = (self.find_key(mapping, key)?, self.index(key)?, self.index(value)?);
+        let (mapping, length) = self.editable(mapping, |shape| shape == Shape::Pairs, "a mapping")?;
+        let (key, entries) = (self.document.get(key)?, self.document.value(mapping).children().as_chunks::<2>().0);
+        let found = entries.iter().rposition(|entry| is_key(self.document.value(entry[0]), key));
+        let (end, key, value) = (length & !1, key.index, self.index(value)?);
         match found {
-            Some(position) => self.document.arena.splice(mapping, position + 1..position + 2, &[value]),
+            Some(entry) => self.document.arena.splice(mapping, 2 * entry + 1..2 * entry + 2, &[value]),
             None => self.document.arena.splice(mapping, end..end, &[key, value]),
         }
     }
 
     /// Removes the entries whose key is equal to `key`, and tells whether there were any.
     pub fn remove_entry(&mut self, mapping: Id, key: Id) -> Result<bool> {
-        let mut removed = false;
-        while let (index, _, Some(position)) = self.find_key(mapping, key)? {
-            self.document.arena.splice(index, position..position + 2, &[])?;
-            removed = true;
-        }
-        Ok(removed)
+        let (index, length) = self.editable(mapping, |shape| shape == Shape::Pairs, "a mapping")?;
+        let (key, entries) = (self.document.get(key)?, self.document.value(index).children().as_chunks::<2>().0);
+        let kept = entries.iter().filter(|entry| !is_key(self.document.value(entry[0]), key));
+        let kept: Vec<u32> = kept.flatten().copied().collect();
+        self.document.arena.splice(index, 0..length & !1, &kept)?;
+        Ok(kept.len() < length & !1)
     }
 
     /// Replaces a field of a code object.

@@ -1,7 +1,7 @@
 //! A parsed or built value, with all that it holds.
 
 use super::spec::{CONSTANTS, Shape, spec_of};
-use super::write::{Slots, Writer};
+use super::write::Writer;
 use super::{Builder, ReadOptions, Release, Value, WriteOptions, read, respell, validate};
 use crate::wire::{Arena, Cursor, Input, Reachable, Silent, Trace};
 use crate::{Id, Limits, Result};
@@ -185,14 +185,11 @@ impl<'a> Document<'a> {
     }
 
     pub(super) fn write_as_spelled(&self, header: &[u8], limits: &Limits) -> Result<Vec<u8>> {
-        // The spare bytes are for the writer's copies of fixed size.
-        let mut out = Vec::with_capacity(self.arena.input().len() + 64);
-        out.extend_from_slice(header);
-        let mut writer = Writer::new(&self.arena, self.release.spec(), limits, Slots::new(&self.arena), out);
-        writer.flagged_references = &self.flagged_references;
-        writer.value(&self.root, 0)?;
-        writer.out.extend_from_slice(self.trailing());
-        Ok(writer.out)
+        let mut writer = Writer::new(&self.arena, self.release.spec(), limits, self.arena.expected_output());
+        writer.out.put_slice(header);
+        writer.value(&self.arena, self.root, 0, &self.flagged_references)?;
+        writer.out.put_slice(self.trailing());
+        Ok(writer.out.into_vec())
     }
 }
 

@@ -60,6 +60,16 @@ impl Release {
         self.spec().layout.fields
     }
 
+    pub(super) fn check_version(self, version: u8) -> Result<(), Error> {
+        if version <= self.marshal_version() {
+            return Ok(());
+        }
+        let elsewhere = Self::those(|release| release.marshal_version() >= version);
+        let elsewhere = elsewhere.map(|(releases, _)| format!("; it is in {releases}")).unwrap_or_default();
+        let message = format!("{} has no marshal version {version}{elsewhere}", self.title());
+        Err(Error::new(ErrorKind::UnsupportedVersion, message))
+    }
+
     #[inline]
     pub(super) fn spec(self) -> &'static ReleaseSpec {
         &RELEASES[usize::from(self.0)]

@@ -30,12 +30,7 @@ fn inexpressible(message: String) -> Error {
 pub(super) fn document(document: &mut Document<'_>, options: &WriteOptions) -> Result<()> {
     let target = options.release.unwrap_or(document.release);
     let version = options.version.unwrap_or(target.marshal_version());
-    if version > target.marshal_version() {
-        let elsewhere = Release::those(|release| release.marshal_version() >= version);
-        let elsewhere = elsewhere.map(|(releases, _)| format!("; it is in {releases}")).unwrap_or_default();
-        let message = format!("{} has no marshal version {version}{elsewhere}", target.title());
-        return Err(Error::new(ErrorKind::UnsupportedVersion, message));
-    }
+    target.check_version(version)?;
     document.arena.check_size()?;
     document.limits = options.limits.unwrap_or(document.limits);
     if options.respells() {
@@ -92,8 +87,7 @@ impl Respeller<'_> {
             if self.options.respells() {
                 node = without_oddities(node, self.source.spec(), release);
             }
-            let tag = spell::choose(arena, node, release, self.version);
-            node = spell::with_tag(arena, node, tag.ok_or_else(|| spell::no_tag(kind, self.target, self.version))?);
+            node = spell::afresh(arena, node, self.target, self.version)?;
         }
         if afresh && kind.spec().unordered && node.len() > 1 && (release.sorts_sets || self.options.sorts_sets) {
             self.sets.push(index);

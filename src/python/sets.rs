@@ -3,7 +3,7 @@
 use super::scalar::Scalar;
 use super::spec::{FLAG_BIT, Kind, ReleaseSpec, Slot, mark, spec_of};
 use super::walk::{Visit, Walk};
-use super::write::{Slots, Writer};
+use super::write::Writer;
 use super::{Document, Value};
 use crate::Result;
 use alloc::{vec, vec::Vec};
@@ -23,7 +23,7 @@ pub(super) fn sort(
     flags: bool,
 ) -> Result<()> {
     let mut digests = Digests::new(document);
-    let (mut slots, mut keys) = (Slots::new(&document.arena), Vec::new());
+    let mut writer = Writer::new(&document.arena, release, &document.limits, 0);
     // Members may share one large value, which every key repeats.
     let (unshared, mut written) = (document.arena.size_in_bytes() as u64 * 2, 0u64);
     for &set in sets {
@@ -31,23 +31,22 @@ pub(super) fn sort(
             continue;
         }
         let (arena, members) = (&document.arena, document.value(set).children());
-        keys.clear();
-        let mut writer = Writer::new(arena, release, &document.limits, slots, keys);
+        writer.out.clear();
         let mut order = Vec::with_capacity(members.len());
         for member in members {
-            let (node, start, slots_before) = (arena.node(*member), writer.out.len(), writer.slots.taken);
+            let (node, start, slots_before) = (arena.node(*member), writer.out.len(), writer.slots_taken);
             // CPython holds a reference to the member while it makes the key, which flags the member there.
             let adds_flag = flags && spec_of(node).slot != Slot::Never && !node.has(mark::FLAG);
-            writer.slots.taken += u32::from(adds_flag);
-            writer.value(member, slots_before)?;
-            if let Some(tag) = writer.out.get_mut(start).filter(|_| adds_flag) {
+            writer.slots_taken += u32::from(adds_flag);
+            writer.value(arena, *member, slots_before, &[])?;
+            if let Some(tag) = writer.out.written().get_mut(start).filter(|_| adds_flag) {
                 *tag |= FLAG_BIT;
             }
             written += (writer.out.len() - start) as u64;
             document.limits.check_output(written.saturating_sub(unshared))?;
             order.push((start..writer.out.len(), *member));
         }
-        (slots, keys) = (writer.slots, writer.out);
+        let keys = &*writer.out.written();
         order.sort_by_key(|(key, _)| keys.get(key.clone()));
         let node = document.arena.node(set);
         for (place, (_, member)) in document.arena.children_mut(node).iter_mut().zip(order) {

@@ -5,7 +5,7 @@ use super::scalar::Scalar;
 use super::spec::{Kind, ReleaseSpec, Shape, Slot, Tag, mark, spec_of};
 use super::{Release, text};
 use crate::wire::{Arena, Node};
-use crate::{BigInt, Error, ErrorKind};
+use crate::{BigInt, Error, ErrorKind, Result};
 use alloc::{format, vec::Vec};
 use num_bigint::Sign;
 
@@ -45,6 +45,15 @@ pub(super) fn choose(arena: &Arena<'_>, node: Node, release: &ReleaseSpec, versi
             && (current.interned || !tag.spec().interned)
             && fits(arena, node, tag, highest_ascii)
     })
+}
+
+/// The value under the tag that the release's own writer would give it.
+#[inline]
+pub(super) fn afresh(arena: &mut Arena<'_>, node: Node, release: Release, version: u8) -> Result<Node> {
+    match choose(arena, node, release.spec(), version) {
+        Some(tag) => Ok(with_tag(arena, node, tag)),
+        None => Err(no_tag(spec_of(node).kind, release, version)),
+    }
 }
 
 /// Why [`choose`] found nothing.

@@ -31,6 +31,12 @@ pub(super) fn code_points(mut text: &[u8]) -> impl Iterator<Item = u32> + Clone 
     })
 }
 
+/// Text whose code points each fit a byte.
+#[cold]
+pub(super) fn to_latin1(text: &[u8]) -> Vec<u8> {
+    code_points(text).map(|point| point as u8).collect()
+}
+
 /// Encodes code points, surrogates among them. Fails on a number past the last code point.
 pub(super) fn encode(code_points: impl IntoIterator<Item = u32>) -> Option<Vec<u8>> {
     let mut text = Vec::new();

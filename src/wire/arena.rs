@@ -73,6 +73,11 @@ impl Node {
         Self { marks: self.marks | marks, ..self }
     }
 
+    #[inline(always)]
+    pub(crate) const fn tagged(self, tag: u8) -> Self {
+        Self { tag, ..self }
+    }
+
     /// The same bytes or children, but no more than `length`.
     pub(crate) fn truncated(self, length: usize) -> Self {
         Self { length: self.len().min(length) as u32, ..self }
@@ -108,6 +113,18 @@ impl Node {
     #[inline(always)]
     pub(crate) const fn is_parent(self) -> bool {
         matches!(self.store, Store::Edges | Store::RoomyEdges)
+    }
+
+    /// [`Arena::window`] of a node that has bytes, from the arena's [`pools`](Arena::pools).
+    #[inline(always)]
+    pub(crate) fn window_in<'p>(self, pools: &[&'p [u8]; 2]) -> &'p [u8] {
+        pools[usize::from(self.store == Store::Added)].get(self.start as usize..).unwrap_or_default()
+    }
+
+    /// [`Arena::children`] of a parent, from the arena's edges.
+    #[inline(always)]
+    pub(crate) fn children_in(self, edges: &[u32]) -> &[u32] {
+        edges.get(self.range()).unwrap_or_default()
     }
 
     #[inline(always)]
@@ -181,7 +198,7 @@ impl<'a> Arena<'a> {
     }
 
     /// Everything that the nodes' bytes can lie in.
-    #[cfg(feature = "serde")]
+    #[inline]
     pub(crate) fn pools(&self) -> [&[u8]; 2] {
         [&self.input, &self.added]
     }
@@ -200,7 +217,7 @@ impl<'a> Arena<'a> {
     /// A node's children; none unless it is a parent.
     #[inline(always)]
     pub(crate) fn children(&self, node: Node) -> &[u32] {
-        if node.is_parent() { self.edges.get(node.range()).unwrap_or_default() } else { &[] }
+        if node.is_parent() { node.children_in(&self.edges) } else { &[] }
     }
 
     pub(crate) fn children_mut(&mut self, node: Node) -> &mut [u32] {
@@ -222,6 +239,7 @@ impl<'a> Arena<'a> {
     }
 
     /// Stores bytes, and gives a node for them that is not pushed yet.
+    #[inline]
     pub(crate) fn with_bytes(&mut self, tag: u8, bytes: &[u8]) -> Node {
         let start = self.added.len();
         self.added.extend_from_slice(bytes);
@@ -275,6 +293,15 @@ impl<'a> Arena<'a> {
     /// The memory in use, which is more than the values take when each is written once.
     pub(crate) fn size_in_bytes(&self) -> usize {
         self.input.len() + self.added.len() + size_of_val(&self.nodes[..]) + size_of_val(&self.edges[..])
+    }
+
+    /// A guess at the size of the written document: that of the input, and some bytes for each value that was built.
+    pub(crate) fn expected_output(&self) -> usize {
+        if self.input.is_empty() {
+            self.added.len() + 6 * self.edges.len()
+        } else {
+            self.input.len() + self.added.len()
+        }
     }
 
     /// Fails if building has outgrown 32-bit offsets. Writers ask first, so that adding a value need not.

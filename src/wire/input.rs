@@ -42,7 +42,8 @@ fn truncated(position: usize, wanted: usize, present: usize) -> Error {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cursor<'a> {
     bytes: &'a [u8],
-    position: usize,
+    /// The input limit keeps it within 32 bits, where adding a size to it cannot overflow.
+    position: u32,
     /// Whether `bytes` stops at the input limit rather than at the input's end.
     clipped: bool,
 }
@@ -67,16 +68,16 @@ impl<'a> Cursor<'a> {
     #[cold]
     fn ended(self, wanted: usize) -> Error {
         if self.clipped {
-            return Limits::too_large(self.bytes.len()).at(self.position);
+            return Limits::too_large(self.bytes.len()).at(self.position());
         }
-        truncated(self.position, wanted, self.bytes.len().saturating_sub(self.position))
+        truncated(self.position(), wanted, self.bytes.len().saturating_sub(self.position()))
     }
 }
 
 impl Input for Cursor<'_> {
     #[inline(always)]
     fn position(&self) -> usize {
-        self.position
+        self.position as usize
     }
 
     #[inline(always)]
@@ -86,15 +87,15 @@ impl Input for Cursor<'_> {
 
     #[inline(always)]
     fn take(&mut self, count: usize) -> Result<&[u8]> {
-        let end = self.position.wrapping_add(count);
-        let Some(taken) = self.bytes.get(self.position..end) else { return Err(self.ended(count)) };
-        self.position = end;
+        let end = self.position().wrapping_add(count);
+        let Some(taken) = self.bytes.get(self.position()..end) else { return Err(self.ended(count)) };
+        self.position = end as u32;
         Ok(taken)
     }
 
     #[inline(always)]
     fn byte(&mut self) -> Result<u8> {
-        let Some(&byte) = self.bytes.get(self.position) else { return Err(self.ended(1)) };
+        let Some(&byte) = self.bytes.get(self.position()) else { return Err(self.ended(1)) };
         self.position += 1;
         Ok(byte)
     }

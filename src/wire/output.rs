@@ -1,6 +1,11 @@
 //! Appending to a writer's output.
 
-use alloc::vec::Vec;
+use alloc::{vec, vec::Vec};
+
+/// Strings up to this long are copied in one piece of this size.
+pub(crate) const CHUNK: usize = 32;
+/// More than any store of fixed size takes.
+const SPACE: usize = 64;
 
 /// Appends the first `length` bytes of `window`.
 ///
@@ -8,7 +13,6 @@ use alloc::vec::Vec;
 /// `memcpy`. That needs readable bytes after the string, hence the window.
 #[inline(always)]
 pub(crate) fn put_prefix(out: &mut Vec<u8>, window: &[u8], length: usize) {
-    const CHUNK: usize = 32;
     match window.first_chunk::<CHUNK>() {
         Some(chunk) if length <= CHUNK => {
             let end = out.len() + length;
@@ -17,4 +21,86 @@ pub(crate) fn put_prefix(out: &mut Vec<u8>, window: &[u8], length: usize) {
         }
         _ => out.extend_from_slice(window.get(..length).unwrap_or_default()),
     }
+}
+
+/// A buffer for a writer's inner loop. It is filled with zeros ahead of what is written, so that one test of the room
+/// serves several stores of fixed size, and its address never escapes, so that its fields can stay in registers.
+pub(crate) struct Output {
+    buffer: Vec<u8>,
+    length: usize,
+}
+
+impl Output {
+    pub(crate) fn with_room(bytes: usize) -> Self {
+        Self { buffer: vec![0; bytes + SPACE], length: 0 }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.length
+    }
+
+    pub(crate) fn written(&mut self) -> &mut [u8] {
+        self.buffer.get_mut(..self.length).unwrap_or_default()
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.length = 0;
+    }
+
+    pub(crate) fn into_vec(mut self) -> Vec<u8> {
+        self.buffer.truncate(self.length);
+        self.buffer
+    }
+
+    /// The zeros ahead. After filling some, say how many to [`leave`](Self::leave).
+    #[inline(always)]
+    pub(crate) fn room(&mut self) -> &mut [u8] {
+        self.buffer.get_mut(self.length..).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub(crate) fn leave(&mut self, unused: usize) {
+        self.length = self.buffer.len() - unused;
+    }
+
+    #[inline(always)]
+    pub(crate) fn grow(&mut self) {
+        self.buffer = grown(core::mem::take(&mut self.buffer), 0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn put_slice(&mut self, bytes: &[u8]) {
+        if self.room().len() < bytes.len() {
+            self.buffer = grown(core::mem::take(&mut self.buffer), bytes.len());
+        }
+        self.room()[..bytes.len()].copy_from_slice(bytes);
+        self.length += bytes.len();
+    }
+
+    /// Appends a byte and the low `width` bytes of a little-endian number.
+    #[inline(always)]
+    pub(crate) fn put_head(&mut self, byte: u8, number: u64, width: usize) {
+        loop {
+            if let Some(space) = self.room().first_chunk_mut() {
+                self.length += fill_head(space, byte, number, width);
+                return;
+            }
+            self.grow();
+        }
+    }
+}
+
+/// Stores a byte and a little-endian number, and tells their size if the number is `width` bytes wide.
+#[inline(always)]
+pub(crate) fn fill_head(space: &mut [u8; SPACE], byte: u8, number: u64, width: usize) -> usize {
+    space[0] = byte;
+    space[1..][..size_of::<u64>()].copy_from_slice(&number.to_le_bytes());
+    1 + width
+}
+
+#[cold]
+fn grown(mut buffer: Vec<u8>, wanted: usize) -> Vec<u8> {
+    buffer.resize(buffer.len() + wanted.max(buffer.len() / 2) + SPACE, 0);
+    buffer
 }

@@ -78,7 +78,10 @@ fn sets_are_sorted_from_3_11_on() {
 #[test]
 fn code_is_not_moved_between_layouts() {
     let document = built("3.8", |b| code_with(b, &[]));
-    assert_eq!(document.to_bytes_with(&WriteOptions::new().release(release("3.9"))).unwrap(), document.to_bytes().unwrap());
+    assert_eq!(
+        document.to_bytes_with(&WriteOptions::new().release(release("3.9"))).unwrap(),
+        document.to_bytes().unwrap()
+    );
     let error = document.to_bytes_with(&WriteOptions::new().release(release("3.7"))).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Inexpressible);
 }

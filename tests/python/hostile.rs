@@ -59,7 +59,12 @@ fn doubling_is_fine_with_references_and_refused_without() {
 fn set_members_that_share_a_large_value_are_not_sorted_at_any_cost() {
     let document = built("3.14", |b| {
         let large = b.bytes(&[0; 100_000]);
-        let members: Result<Vec<_>> = (0..1000).map(|number| [large, b.int(number)]).collect::<Vec<_>>().into_iter().map(|pair| b.tuple(pair)).collect();
+        let members: Result<Vec<_>> = (0..1000)
+            .map(|number| [large, b.int(number)])
+            .collect::<Vec<_>>()
+            .into_iter()
+            .map(|pair| b.tuple(pair))
+            .collect();
         b.frozenset(members?)
     });
     let options = WriteOptions::new().limits(Limits::new().max_output(1 << 20));
@@ -70,11 +75,14 @@ fn set_members_that_share_a_large_value_are_not_sorted_at_any_cost() {
 fn fields_shared_by_many_code_objects_are_gone_through_once() {
     let document = built("3.14", |b| {
         let name = b.str("x");
-        let (names, kinds, file) = (b.tuple(vec![name; 500_000])?, b.bytes(&[0x20; 500_000]), b.str(&"/".repeat(500_000)));
+        let (names, kinds, file) =
+            (b.tuple(vec![name; 500_000])?, b.bytes(&[0x20; 500_000]), b.str(&"/".repeat(500_000)));
         let mut codes = Vec::new();
         for _ in 0..10_000 {
             codes.push(code_with(b, &[])?);
-            for (field, value) in [(Field::Localsplusnames, names), (Field::Localspluskinds, kinds), (Field::Filename, file)] {
+            for (field, value) in
+                [(Field::Localsplusnames, names), (Field::Localspluskinds, kinds), (Field::Filename, file)]
+            {
                 b.set_field(*codes.last().unwrap(), field, value)?;
             }
         }

@@ -41,10 +41,16 @@ fn code_with(builder: &mut Builder, consts: &[Id]) -> Result<Id> {
     for &field in release.code_fields() {
         let value = match field {
             Field::Consts => builder.tuple(consts.iter().copied())?,
-            Field::Names | Field::Varnames | Field::Freevars | Field::Cellvars | Field::Localsplusnames => builder.tuple([])?,
-            Field::Filename | Field::Name | Field::Qualname if release.python_version() < (3, 0) => builder.bytes(b"/src/m.py"),
+            Field::Names | Field::Varnames | Field::Freevars | Field::Cellvars | Field::Localsplusnames => {
+                builder.tuple([])?
+            }
+            Field::Filename | Field::Name | Field::Qualname if release.python_version() < (3, 0) => {
+                builder.bytes(b"/src/m.py")
+            }
             Field::Filename | Field::Name | Field::Qualname => builder.str("/src/m.py"),
-            Field::Code | Field::Lnotab | Field::Linetable | Field::Exceptiontable | Field::Localspluskinds => builder.bytes(b""),
+            Field::Code | Field::Lnotab | Field::Linetable | Field::Exceptiontable | Field::Localspluskinds => {
+                builder.bytes(b"")
+            }
             _ => builder.int(0),
         };
         fields.push((field, value));

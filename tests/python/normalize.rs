@@ -2,7 +2,11 @@ use crate::{GREET, built, code_with, release};
 use marshalry::python::{Builder, Header, Invalidation, NormalizeOptions, Pyc, Value};
 use marshalry::{BigInt, ErrorKind, Id, Result};
 
-fn normalized(name: &str, options: &NormalizeOptions, consts: impl FnOnce(&mut Builder) -> Result<Vec<Id>>) -> Pyc<'static> {
+fn normalized(
+    name: &str,
+    options: &NormalizeOptions,
+    consts: impl FnOnce(&mut Builder) -> Result<Vec<Id>>,
+) -> Pyc<'static> {
     let document = built(name, |b| consts(b).and_then(|consts| code_with(b, &consts)));
     let bytes = Pyc::new(Header::timestamp(release(name), 1, 2), document).unwrap().to_bytes().unwrap();
     Pyc::parse(&Pyc::parse(&bytes).unwrap().normalize(options).unwrap()).unwrap().into_owned()
@@ -97,7 +101,8 @@ fn a_prefix_changes_file_names_and_no_constant() {
                 Ok(vec![b.document().get(inner)?.get("filename").unwrap().id(), inner])
             });
             assert_eq!(consts(&pyc)[0].to_string_lossy().unwrap(), "/src/m.py");
-            let files: Vec<_> = pyc.code().walk().map(|code| code.filename().unwrap().to_string_lossy().unwrap()).collect();
+            let files: Vec<_> =
+                pyc.code().walk().map(|code| code.filename().unwrap().to_string_lossy().unwrap()).collect();
             assert_eq!(files, [expected; 2]);
         }
     }
@@ -107,7 +112,10 @@ fn a_prefix_changes_file_names_and_no_constant() {
 fn the_header_changes_only_on_request() {
     let header = |options: NormalizeOptions| *normalized("3.14", &options, |_| Ok(vec![])).header();
     assert_eq!(header(NormalizeOptions::new()).invalidation(), Invalidation::Timestamp { mtime: 1, size: Some(2) });
-    assert_eq!(header(NormalizeOptions::new().mtime(9)).invalidation(), Invalidation::Timestamp { mtime: 9, size: Some(2) });
+    assert_eq!(
+        header(NormalizeOptions::new().mtime(9)).invalidation(),
+        Invalidation::Timestamp { mtime: 9, size: Some(2) }
+    );
     let source = include_bytes!("../../examples/data/greet.py");
     assert_eq!(header(NormalizeOptions::new().checked_hash(source)).to_bytes(), GREET[..16]);
 }

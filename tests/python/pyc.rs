@@ -82,7 +82,8 @@ fn a_wrong_header_is_named_and_the_advice_works() {
             let magic_alone = [&module(header)[..4], &module(body)[4..]].concat();
             for bytes in [whole_header, magic_alone] {
                 let error = Pyc::parse(&bytes).and_then(|pyc| pyc.validate()).unwrap_err();
-                let advice = error.message().split_once("wrong header. Try --python ").unwrap_or_else(|| panic!("{error}")).1;
+                let advice =
+                    error.message().split_once("wrong header. Try --python ").unwrap_or_else(|| panic!("{error}")).1;
                 let pyc = Pyc::parse_with(&bytes, &ReadOptions::new().release(release(advice))).unwrap();
                 assert_eq!(pyc.code().consts().unwrap().next().unwrap().as_i64(), Some(10), "{header} on {body}");
                 assert_eq!(pyc.to_bytes().unwrap(), bytes);

@@ -21,7 +21,8 @@ enum Mode {
     Level(u8),
 }
 
-const CONFIG: Config = Config { name: "é", key: b"\xff", size: (1, 0.5), big: -1 << 64, mode: Mode::Level(2), rest: None };
+const CONFIG: Config =
+    Config { name: "é", key: b"\xff", size: (1, 0.5), big: -1 << 64, mode: Mode::Level(2), rest: None };
 
 /// `marshal.dumps({"name": "é", "key": b"\xff", "size": (1, 0.5), "big": -2**64, "mode": {"Level": 2}, "rest": None}, 2)`
 const AT_VERSION_2: &str = "7b 75040000006e616d65 7502000000c3a9 75030000006b6579 7301000000ff

@@ -51,7 +51,9 @@ fn an_error_ends_the_stream_and_counts_from_its_start() {
 #[test]
 fn the_input_limit_is_for_each_value() {
     let options = ReadOptions::new().limits(Limits::new().max_input(6));
-    for outcomes in [Stream::with_options(THREE, &options).collect::<Vec<_>>(), ReadStream::with_options(THREE, &options).collect()] {
+    for outcomes in
+        [Stream::with_options(THREE, &options).collect::<Vec<_>>(), ReadStream::with_options(THREE, &options).collect()]
+    {
         let [Ok(_), Ok(_), Err(error)] = &outcomes[..] else { panic!("{outcomes:?}") };
         assert!(error.kind() == ErrorKind::LimitExceeded && error.message().contains("max-input"));
     }

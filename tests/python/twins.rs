@@ -57,7 +57,10 @@ fn live_cpython_passes_its_own_tests_from_normalized_files() {
     let cache = tempfile::tempdir().unwrap();
     let suite = |writes_cache: bool| {
         let mut command = Command::new("python3.14");
-        command.env("PYTHONPYCACHEPREFIX", cache.path()).env_remove("PYTHONDONTWRITEBYTECODE").current_dir(cache.path());
+        command
+            .env("PYTHONPYCACHEPREFIX", cache.path())
+            .env_remove("PYTHONDONTWRITEBYTECODE")
+            .current_dir(cache.path());
         command.args(if writes_cache { &["-m", "test", "--list-cases"][..] } else { &["-m", "test"] });
         String::from_utf8(run(command.args(MODULES.split_whitespace()), b"")).unwrap()
     };

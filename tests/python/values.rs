@@ -1,6 +1,6 @@
 use crate::{GREET, release, support::unhex};
-use marshalry::python::{Document, Field, Kind, Pyc, ReadOptions, Release};
 use marshalry::ErrorKind;
+use marshalry::python::{Document, Field, Kind, Pyc, ReadOptions, Release};
 
 #[test]
 fn debug_prints_what_repr_does() {
@@ -82,7 +82,10 @@ fn get_takes_the_last_key_and_named_fields() {
 fn one_set_of_accessors_serves_every_layout() {
     let pyc = Pyc::parse(GREET).unwrap();
     let greet = pyc.code().walk().nth(2).unwrap();
-    assert_eq!((greet.name().unwrap().as_str(), greet.argcount(), greet.firstlineno()), (Some("greet"), Some(1), Some(4)));
+    assert_eq!(
+        (greet.name().unwrap().as_str(), greet.argcount(), greet.firstlineno()),
+        (Some("greet"), Some(1), Some(4))
+    );
     assert_eq!(greet.varnames().unwrap()[0].as_str(), Some("name"));
     assert_eq!((greet.nlocals(), greet.lnotab(), greet.get(Field::Varnames)), (None, None, None));
     assert_eq!(greet.flag_names().collect::<Vec<_>>(), ["OPTIMIZED", "NEWLOCALS"]);
@@ -93,11 +96,23 @@ fn one_set_of_accessors_serves_every_layout() {
 fn errors_say_what_and_where() {
     let cases: [(&[u8], _, _); 6] = [
         (b"{z\x01k[\x02\0\0\0N?", ErrorKind::UnknownTag, "unknown tag 0x3f ('?') (at byte 0xa, in value['k'][1])"),
-        (b"{r\x29\0\0\0", ErrorKind::BadReference, "reference to slot 41, but only 0 slots exist (at byte 0x1, in value.keys[0])"),
-        (b"R\0\0\0\0", ErrorKind::UnknownTag, "Python 3.14 has no tag 0x52 ('R'); it is STRINGREF in Python 2.4 to 2.7 (at byte 0x0, in value)"),
+        (
+            b"{r\x29\0\0\0",
+            ErrorKind::BadReference,
+            "reference to slot 41, but only 0 slots exist (at byte 0x1, in value.keys[0])",
+        ),
+        (
+            b"R\0\0\0\0",
+            ErrorKind::UnknownTag,
+            "Python 3.14 has no tag 0x52 ('R'); it is STRINGREF in Python 2.4 to 2.7 (at byte 0x0, in value)",
+        ),
         (b"u\x02\0\0\0a\xff", ErrorKind::Malformed, "the text is not UTF-8 (at byte 0x6, in value)"),
         (b":N0", ErrorKind::Malformed, "NULL stands where a value is needed (at byte 0x2, in value.stop)"),
-        (b"c\0\0\0\0\0", ErrorKind::Truncated, "the data ends too soon: 4 bytes are needed here, and only 1 are left (at byte 0x5, in code.posonlyargcount)"),
+        (
+            b"c\0\0\0\0\0",
+            ErrorKind::Truncated,
+            "the data ends too soon: 4 bytes are needed here, and only 1 are left (at byte 0x5, in code.posonlyargcount)",
+        ),
     ];
     for (bytes, kind, message) in cases {
         let error = Document::parse(bytes).unwrap_err();
@@ -120,7 +135,10 @@ fn code_can_be_forbidden() {
     let error = Document::parse_with(&GREET[16..], &ReadOptions::new().allow_code(false)).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::CodeNotAllowed);
     let options = marshalry::python::WriteOptions::new().allow_code(false);
-    assert_eq!(Document::parse(&GREET[16..]).unwrap().to_bytes_with(&options).unwrap_err().kind(), ErrorKind::CodeNotAllowed);
+    assert_eq!(
+        Document::parse(&GREET[16..]).unwrap().to_bytes_with(&options).unwrap_err().kind(),
+        ErrorKind::CodeNotAllowed
+    );
 }
 
 #[test]

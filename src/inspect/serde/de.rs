@@ -20,7 +20,8 @@ pub(crate) fn deserialize<'de, T: Deserialize<'de>, V: View>(
 ) -> Result<T> {
     let present = view.size().max(pools[0].len() + pools[1].len()) as u64;
     let budget = Cell::new(VALUE_COST * (present + 1));
-    let source = Source { view, root, pools, limits: *limits, budget, measured: Cell::new(false) };
+    let source =
+        Source { view, root, pools, limits: *limits, budget, measured: Cell::new(false), names: Default::default() };
     T::deserialize(Deserializer { source: &source, index: root, depth: 0 }).map_err(Fault::into_error)
 }
 
@@ -33,6 +34,8 @@ pub(super) struct Source<'s, 'de, V> {
     /// documents with heavy sharing pay for being measured.
     budget: Cell<u64>,
     measured: Cell<bool>,
+    /// Field names met before, by their index. The keys of many mappings are mostly the same few shared values.
+    names: [Cell<Option<(u32, &'de str)>>; 16],
 }
 
 impl<'de, V: View> Source<'_, 'de, V> {
@@ -102,7 +105,7 @@ impl<'s, 'de, V: View> Deserializer<'s, 'de, V> {
         Self { index, depth: self.depth + 1, ..self }
     }
 
-    #[inline]
+    #[inline(always)]
     fn data(self) -> Result<Data<'s>, Fault> {
         if self.depth as usize >= Limits::SERDE_DEPTH {
             return Err(too_deep());
@@ -228,6 +231,23 @@ impl<'de, V: View> de::Deserializer<'de> for Deserializer<'_, 'de, V> {
     }
 
     #[inline]
+    fn deserialize_identifier<T: Visitor<'de>>(self, visitor: T) -> Result<T::Value, Fault> {
+        let known = &self.source.names[self.index as usize % self.source.names.len()];
+        if let Some((_, name)) = known.get().filter(|&(index, _)| index == self.index) {
+            self.source.spend(name.len())?;
+            return visitor.visit_borrowed_str(name);
+        }
+        let data = self.data()?;
+        if let Data::Text(bytes) | Data::Bytes(bytes) = &data
+            && let Some(Ok(name)) = self.source.lent(bytes).map(str::from_utf8)
+        {
+            known.set(Some((self.index, name)));
+            return visitor.visit_borrowed_str(name);
+        }
+        self.visit(&data, visitor)
+    }
+
+    #[inline]
     fn deserialize_ignored_any<T: Visitor<'de>>(self, visitor: T) -> Result<T::Value, Fault> {
         self.source.spend(0)?;
         visitor.visit_unit()
@@ -236,6 +256,5 @@ impl<'de, V: View> de::Deserializer<'de> for Deserializer<'_, 'de, V> {
     serde::forward_to_deserialize_any! {
         <W: Visitor<'de>>
         bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string unit unit_struct tuple_struct map struct
-        identifier
     }
 }

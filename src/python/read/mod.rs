@@ -12,32 +12,34 @@ use alloc::vec::Vec;
 include!(concat!(env!("OUT_DIR"), "/python_read.rs"));
 
 /// The count of a container that has an end tag instead. The input limit keeps it out of reach.
-const UNTIL_END: u32 = u32::MAX;
+const UNTIL_END: usize = u32::MAX as usize;
 /// Stands in the slot of a container that cannot be referred to before it ends.
 const UNFINISHED: u32 = u32::MAX;
 
-/// What a tag and its payload amount to.
+/// What a tag and its payload amount to. The numbers are whole words, which need no packing into a `Result`.
 #[derive(Clone, Copy)]
 enum Step {
-    Value(u32),
+    Value(usize),
     /// A container was opened, and this many values follow.
-    Opened(u32),
+    Opened(usize),
     /// The open mapping ends.
     End,
 }
 
 impl Step {
     #[inline(always)]
-    fn constant(index: u32, marks: u8) -> Self {
-        Self::Value(index + u32::from(marks & mark::FLAG))
+    fn constant(index: usize, marks: u8) -> Self {
+        Self::Value(index + usize::from(marks & mark::FLAG))
     }
 }
 
 /// An open container.
 #[derive(Clone, Copy)]
 struct Frame {
+    tag: Tag,
+    marks: u8,
     index: u32,
-    /// Where its children start in [`Reader::pending`].
+    /// Where its children start in [`Tables::pending`].
     first: u32,
     /// How many values its parent lacked when it was opened.
     parent_lacks: u32,
@@ -45,19 +47,35 @@ struct Frame {
     late_slot: u32,
 }
 
-struct Reader<'r, I, T> {
-    input: &'r mut I,
-    trace: &'r mut T,
-    options: &'r ReadOptions,
-    release: &'static ReleaseSpec,
-    max_depth: usize,
+/// All that grows while reading. It lies apart from the [`Reader`], whose fields can then stay in registers.
+struct Tables {
     arena: Arena<'static>,
-    /// The children of all open containers. A count is only a claim, so nothing is reserved for it.
+    /// The children of all open containers.
     pending: Vec<u32>,
     frames: Vec<Frame>,
     slots: Vec<u32>,
     references: u32,
     flagged_references: Vec<u32>,
+}
+
+impl Tables {
+    /// Makes room for the outermost container's items. A count is only a claim, so the bytes at hand bound it.
+    #[cold]
+    fn expect_items(&mut self, count: usize, bytes_at_hand: usize) {
+        self.pending.reserve_exact(count.min(bytes_at_hand));
+        self.arena.nodes.reserve_exact(count.min(bytes_at_hand / 2) + 1);
+    }
+}
+
+struct Reader<'r, I, T> {
+    input: &'r mut I,
+    trace: &'r mut T,
+    tables: &'r mut Tables,
+    options: &'r ReadOptions,
+    release: &'static ReleaseSpec,
+    max_depth: usize,
+    /// How many values the innermost container lacks.
+    lacking: usize,
 }
 
 /// Reads one value. `expected` is about how many bytes it will take, if that is known.
@@ -73,12 +91,7 @@ pub(super) fn read(
     arena.nodes.reserve(CONSTANTS.len() + 16 + expected / 24);
     arena.edges.reserve(expected / 14);
     arena.nodes.extend_from_slice(CONSTANTS);
-    let mut reader = Reader {
-        input,
-        trace,
-        options,
-        release: release.spec(),
-        max_depth: options.limits.depth_or(Limits::PYTHON_DEPTH),
+    let mut tables = Tables {
         arena,
         pending: Vec::with_capacity(32 + expected.min(4096) / 16),
         frames: Vec::new(),
@@ -86,92 +99,94 @@ pub(super) fn read(
         references: 0,
         flagged_references: Vec::new(),
     };
-    let root = reader.value().map_err(|error| error.in_path(reader.path()))?;
-    reader.arena.nodes.shrink_to_fit();
-    reader.arena.edges.shrink_to_fit();
-    Ok(Document {
-        arena: reader.arena,
-        root,
-        release,
-        limits: options.limits,
-        span: start..reader.input.position(),
-        flagged_references: reader.flagged_references,
-        edited: false,
-    })
+    let root = value(input, trace, &mut tables, options);
+    let root = root.map_err(|error| error.in_path(tables.path(input.bytes(), release.spec())))?;
+    let Tables { mut arena, flagged_references, .. } = tables;
+    arena.nodes.shrink_to_fit();
+    arena.edges.shrink_to_fit();
+    let span = start..input.position();
+    Ok(Document { arena, root, release, limits: options.limits, span, flagged_references, edited: false })
+}
+
+#[inline(never)] // As arguments, the input and the tables are known not to overlap.
+fn value(input: &mut impl Input, trace: &mut impl Trace, tables: &mut Tables, options: &ReadOptions) -> Result<u32> {
+    let (release, max_depth) =
+        (options.release.unwrap_or_default().spec(), options.limits.depth_or(Limits::PYTHON_DEPTH));
+    Reader { input, trace, tables, options, release, max_depth, lacking: 1 }.value()
 }
 
 impl<I: Input, T: Trace> Reader<'_, I, T> {
+    #[inline(always)]
     fn value(&mut self) -> Result<u32> {
         if self.max_depth == 0 {
             return Err(Limits::too_deep(0).at(self.input.position()));
         }
         let tags = self.release.tags;
-        let mut lacking = 1;
         loop {
             let start = self.input.position();
             let byte = self.input.byte()?;
-            let Some(tag) = tags[usize::from(byte)] else { return Err(self.unknown_tag(byte).at(start)) };
-            let marks = if byte & FLAG_BIT == 0 { 0 } else { mark::FLAG | mark::SLOT };
-            let slots_before = self.slots.len();
-            let step = self.payload(tag, marks).map_err(|error| error.at(start))?;
-            if T::ON {
+            let (tag, slots_before) = (tags[usize::from(byte)], self.tables.slots.len());
+            let step = self.payload(tag, byte).map_err(|error| error.at(start))?;
+            if let Some(tag) = tag.filter(|_| T::ON) {
                 self.trace_step(start, tag, step, slots_before);
             }
             match step {
                 Step::Value(index) => {
-                    self.pending.push(index);
-                    lacking -= 1;
+                    self.tables.pending.push(index as u32);
+                    self.lacking -= 1;
                 }
-                Step::Opened(count) => {
-                    if let Some(frame) = self.frames.last_mut() {
-                        frame.parent_lacks = lacking;
-                    }
-                    lacking = count;
-                }
-                Step::End => lacking = 0,
+                Step::Opened(count) => self.lacking = count,
+                Step::End => self.lacking = 0,
             }
-            while lacking == 0 {
-                let Some(&frame) = self.frames.last() else { return Ok(self.pending.pop().unwrap_or(0)) };
-                lacking = self.resume(frame)?;
+            while self.lacking == 0 {
+                let Some(&frame) = self.tables.frames.last() else { return Ok(self.tables.pending.pop().unwrap_or(0)) };
+                self.lacking = self.resume(frame)?;
             }
         }
     }
 
     #[inline(always)]
-    fn open(&mut self, tag: Tag, marks: u8, count: u32) -> Result<Step> {
-        if self.frames.len() + 1 >= self.max_depth {
+    fn open(&mut self, tag: Tag, marks: u8, count: usize) -> Result<Step> {
+        let Tables { arena, pending, frames, slots, .. } = self.tables;
+        if frames.len() + 1 >= self.max_depth {
             return Err(Limits::too_deep(self.max_depth));
         }
-        let index = self.arena.push(Node::parent(tag as u8, 0, 0).marked(marks));
+        let index = arena.push(Node::parent(tag as u8, 0, 0));
         let mut late_slot = u32::MAX;
         if marks & mark::SLOT != 0 {
             let is_late = tag.spec().slot == Slot::AfterContents;
             if is_late {
-                late_slot = self.slots.len() as u32;
+                late_slot = slots.len() as u32;
             }
-            self.slots.push(if is_late { UNFINISHED } else { index });
+            slots.push(if is_late { UNFINISHED } else { index });
         }
-        self.frames.push(Frame { index, first: self.pending.len() as u32, parent_lacks: 0, late_slot });
+        let (first, parent_lacks) = (pending.len() as u32, self.lacking as u32);
+        frames.push(Frame { tag, marks, index, first, parent_lacks, late_slot });
         Ok(Step::Opened(count))
     }
 
     /// Goes on with a container that has all the values asked for so far. Tells how many the innermost one now lacks.
     #[inline(always)]
-    fn resume(&mut self, frame: Frame) -> Result<u32> {
-        let (node, first) = (self.arena.node(frame.index), frame.first as usize);
-        if matches!(Tag::of(node).spec().shape, Shape::Code) {
-            let lacking = self.code_fields(self.pending.len() - first)?;
+    fn resume(&mut self, frame: Frame) -> Result<usize> {
+        if matches!(frame.tag.spec().shape, Shape::Code) {
+            let lacking = self.code_fields(self.tables.pending.len() - frame.first as usize)?;
             if lacking != 0 {
                 return Ok(lacking);
             }
         }
-        let closed = self.arena.adopt(node.tag, &mut self.pending, first).marked(node.marks);
-        self.arena.set(frame.index, closed);
-        if let Some(slot) = self.slots.get_mut(frame.late_slot as usize) {
+        let Tables { arena, pending, frames, slots, .. } = self.tables;
+        let closed = arena.adopt(frame.tag as u8, pending, frame.first as usize).marked(frame.marks);
+        arena.set(frame.index, closed);
+        if let Some(slot) = slots.get_mut(frame.late_slot as usize) {
             *slot = frame.index;
         }
-        self.frames.pop();
-        self.pending.push(frame.index);
-        Ok(frame.parent_lacks - 1)
+        frames.pop();
+        pending.push(frame.index);
+        Ok(frame.parent_lacks as usize - 1)
     }
+}
+
+#[inline(always)]
+fn marks_of(byte: u8) -> u8 {
+    if byte & FLAG_BIT == 0 { 0 } else { mark::FLAG | mark::SLOT }
 }

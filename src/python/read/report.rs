@@ -1,34 +1,34 @@
 //! What the reader says about where it is: paths for errors, and rows for `explain`.
 
-use super::{Reader, Step, UNTIL_END};
-use crate::python::spec::{Field, Shape, Tag, spec_of};
-use crate::python::{Release, code, notation, path};
+use super::{Reader, Step, Tables, UNTIL_END};
+use crate::python::spec::{Field, ReleaseSpec, Shape, Tag, spec_of};
+use crate::python::{ReadOptions, Release, code, notation, path};
 use crate::wire::text::BRIEF;
 use crate::wire::{Input, Row, Trace};
 use crate::{Error, ErrorKind};
 use alloc::{format, string::String};
 
-impl<I: Input, T: Trace> Reader<'_, I, T> {
-    #[cold]
-    pub(super) fn unknown_tag(&self, byte: u8) -> Error {
-        let shown = match char::from(byte) {
-            c if c.is_ascii_graphic() => format!("{byte:#04x} ('{c}')"),
-            _ => format!("{byte:#04x}"),
-        };
-        let tag_in = |release: Release| release.spec().tags[usize::from(byte)];
-        let message = match Release::those(|release| tag_in(release).is_some()) {
-            Some((releases, newest)) => {
-                let (name, own) = (tag_in(newest).map_or("", Tag::name), self.options.release.unwrap_or_default());
-                format!("{} has no tag {shown}; it is {name} in {releases}", own.title())
-            }
-            None => format!("unknown tag {shown}"),
-        };
-        Error::new(ErrorKind::UnknownTag, message)
-    }
+#[cold]
+pub(super) fn unknown_tag(byte: u8, options: &ReadOptions) -> Error {
+    let shown = match char::from(byte) {
+        c if c.is_ascii_graphic() => format!("{byte:#04x} ('{c}')"),
+        _ => format!("{byte:#04x}"),
+    };
+    let tag_in = |release: Release| release.spec().tags[usize::from(byte)];
+    let message = match Release::those(|release| tag_in(release).is_some()) {
+        Some((releases, newest)) => {
+            let (name, own) = (tag_in(newest).map_or("", Tag::name), options.release.unwrap_or_default());
+            format!("{} has no tag {shown}; it is {name} in {releases}", own.title())
+        }
+        None => format!("unknown tag {shown}"),
+    };
+    Error::new(ErrorKind::UnknownTag, message)
+}
 
-    fn brief(&self, index: u32) -> String {
+impl Tables {
+    fn brief(&self, index: u32, input: &[u8], release: &ReleaseSpec) -> String {
         let node = self.arena.node(index);
-        notation::brief(node, self.arena.bytes_in(node, self.input.bytes()), self.release, BRIEF)
+        notation::brief(node, self.arena.bytes_in(node, input), release, BRIEF)
     }
 
     /// The children so far of the container that is open at `level`.
@@ -38,51 +38,61 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
     }
 
     /// The step from the container that is open at `level` to the child being read.
-    fn step_at(&self, level: usize) -> String {
+    fn step_at(&self, level: usize, input: &[u8], release: &ReleaseSpec) -> String {
         let Some(frame) = self.frames.get(level) else { return String::new() };
         let earlier = self.children_at(level);
-        let key = || earlier.last().map(|&key| self.brief(key)).unwrap_or_default();
-        path::step(self.arena.node(frame.index), self.release, earlier.len(), key)
+        let key = || earlier.last().map(|&key| self.brief(key, input, release)).unwrap_or_default();
+        path::step(self.arena.node(frame.index), release, earlier.len(), key)
     }
 
     #[cold]
-    pub(super) fn path(&self) -> String {
+    pub(super) fn path(&self, input: &[u8], release: &ReleaseSpec) -> String {
         let root = self.frames.first().map(|frame| self.arena.node(frame.index));
-        crate::wire::path::join(path::root(root), self.frames.len(), |level| self.step_at(level))
+        crate::wire::path::join(path::root(root), self.frames.len(), |level| self.step_at(level, input, release))
     }
+}
 
+impl<I: Input, T: Trace> Reader<'_, I, T> {
     fn emit(&mut self, start: usize, depth: usize, tag: &'static str, slot: Option<usize>, meaning: String) {
-        let step = depth.checked_sub(1).map(|level| self.step_at(level)).unwrap_or_default();
+        let step = depth
+            .checked_sub(1)
+            .map(|level| self.tables.step_at(level, self.input.bytes(), self.release))
+            .unwrap_or_default();
         let place = if tag == self.release.end.name() { "" } else { step.trim_start_matches('.') }.into();
         let bytes = self.input.since(start);
         self.trace.row(Row { offset: start, bytes, depth, place, tag, slot, meaning, ..Row::default() });
     }
 
     pub(super) fn trace_step(&mut self, start: usize, tag: Tag, step: Step, slots_before: usize) {
+        let brief = |index: usize| self.tables.brief(index as u32, self.input.bytes(), self.release);
         let meaning = match step {
             Step::Value(index) if tag.spec().shape == Shape::Marker => {
                 let slot = self.input.since(start).last_chunk().map_or(0, |&slot| u32::from_le_bytes(slot));
-                format!("slot {slot}: {}", self.brief(index))
+                format!("slot {slot}: {}", brief(index))
             }
-            Step::Value(index) => self.brief(index),
+            Step::Value(index) => brief(index),
             Step::Opened(UNTIL_END | 0) => tag.spec().kind.name().into(),
             Step::Opened(count) => format!("{} of {count}", tag.spec().kind),
             Step::End => {
-                let kind = self.frames.last().map_or("", |frame| spec_of(self.arena.node(frame.index)).kind.name());
-                let drops_key = self.children_at(self.frames.len().saturating_sub(1)).len() % 2 == 1;
+                let kind = self
+                    .tables
+                    .frames
+                    .last()
+                    .map_or("", |frame| spec_of(self.tables.arena.node(frame.index)).kind.name());
+                let drops_key = self.tables.children_at(self.tables.frames.len().saturating_sub(1)).len() % 2 == 1;
                 format!("end of the {kind}{}", if drops_key { "; the last key is dropped" } else { "" })
             }
         };
-        let depth = self.frames.len() - usize::from(matches!(step, Step::Opened(_)));
-        self.emit(start, depth, tag.name(), (self.slots.len() > slots_before).then_some(slots_before), meaning);
+        let depth = self.tables.frames.len() - usize::from(matches!(step, Step::Opened(_)));
+        self.emit(start, depth, tag.name(), (self.tables.slots.len() > slots_before).then_some(slots_before), meaning);
     }
 
     pub(super) fn trace_int_field(&mut self, start: usize, value: i64) {
-        let position = self.children_at(self.frames.len().saturating_sub(1)).len();
+        let position = self.tables.children_at(self.tables.frames.len().saturating_sub(1)).len();
         let flags = (self.release.layout.position(Field::Flags) == Some(position))
             .then(|| code::describe_flags(self.release, value))
             .flatten();
         let meaning = flags.map_or_else(|| format!("{value}"), |flags| format!("{value}: {flags}"));
-        self.emit(start, self.frames.len(), "", None, meaning);
+        self.emit(start, self.tables.frames.len(), "", None, meaning);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Reader, Step, UNFINISHED};
 use crate::python::number::DIGIT_BITS;
-use crate::python::spec::{Kind, Shape, Tag, mark, spec_of};
+use crate::python::spec::{Kind, Shape, Tag, mark};
 use crate::python::text;
 use crate::wire::text::{BRIEF, escaped};
 use crate::wire::{Input, Node, Trace};
@@ -47,11 +47,11 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
 
     #[inline(always)]
     fn leaf(&mut self, node: Node, marks: u8) -> Step {
-        let index = self.arena.push(node.marked(marks));
+        let index = self.tables.arena.push(node.marked(marks));
         if marks & mark::SLOT != 0 {
-            self.slots.push(index);
+            self.tables.slots.push(index);
         }
-        Step::Value(index)
+        Step::Value(index as usize)
     }
 
     /// Takes bytes, and gives a node for them with their offset.
@@ -69,16 +69,16 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
 
     #[inline(always)]
     pub(super) fn end(&mut self, marks: u8) -> Result<Step> {
-        let open = self.frames.last().map(|frame| (frame, self.arena.node(frame.index)));
-        let Some((frame, node)) = open.filter(|&(_, node)| matches!(spec_of(node).shape, Shape::Pairs)) else {
+        let open = self.tables.frames.last_mut();
+        let Some(frame) = open.filter(|frame| matches!(frame.tag.spec().shape, Shape::Pairs)) else {
             return Err(malformed("NULL stands where a value is needed"));
         };
         // Before 3.4 the dict goes on after such a NULL. No writer makes one, so it is refused, not misread.
-        if !self.release.has_flag && (self.pending.len() - frame.first as usize) % 2 == 1 {
+        if !self.release.has_flag && (self.tables.pending.len() - frame.first as usize) % 2 == 1 {
             return Err(malformed("NULL stands where a key's value is needed"));
         }
         if marks != 0 {
-            self.arena.set(frame.index, node.marked(mark::FLAGGED_END));
+            frame.marks |= mark::FLAGGED_END;
         }
         Ok(Step::End)
     }
@@ -86,15 +86,15 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
     #[inline(always)]
     pub(super) fn reference(&mut self, marks: u8) -> Result<Step> {
         let slot = self.number::<4>()?;
-        let index = self.slots.get(slot as usize).copied().unwrap_or(UNFINISHED);
+        let index = self.tables.slots.get(slot as usize).copied().unwrap_or(UNFINISHED);
         if index == UNFINISHED {
-            return Err(bad_reference(slot, self.slots.len()));
+            return Err(bad_reference(slot, self.tables.slots.len()));
         }
         if marks != 0 {
-            self.flagged_references.push(self.references);
+            self.tables.flagged_references.push(self.tables.references);
         }
-        self.references += 1;
-        Ok(Step::Value(index))
+        self.tables.references += 1;
+        Ok(Step::Value(index as usize))
     }
 
     #[inline(always)]
@@ -167,7 +167,7 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
         let (mut node, start) = self.run(tag, length)?;
         if !self.is_ascii(start, length) {
             let text: String = self.input.since(start).iter().copied().map(char::from).collect();
-            node = self.arena.with_bytes(tag as u8, text.as_bytes()).marked(mark::TRANSCODED);
+            node = self.tables.arena.with_bytes(tag as u8, text.as_bytes()).marked(mark::TRANSCODED);
         }
         Ok(self.leaf(node, marks))
     }
@@ -176,7 +176,12 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
     pub(super) fn items<const N: usize>(&mut self, tag: Tag, marks: u8) -> Result<Step> {
         match self.size::<N>()? {
             0 => Ok(self.leaf(Node::parent(tag as u8, 0, 0), marks)),
-            count => self.open(tag, marks, count as u32),
+            count => {
+                if N > 1 && self.tables.frames.is_empty() {
+                    self.tables.expect_items(count, self.input.bytes().len() - self.input.position());
+                }
+                self.open(tag, marks, count)
+            }
         }
     }
 
@@ -197,7 +202,7 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
             if T::ON {
                 self.trace_int_field(start, node.bits() as i64);
             }
-            self.pending.push(self.arena.push(node));
+            self.tables.pending.push(self.tables.arena.push(node));
         }
         Ok(())
     }
