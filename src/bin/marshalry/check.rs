@@ -3,7 +3,7 @@
 use crate::args::{Check, Common};
 use crate::failure::{Failure, Result, Status};
 use crate::input::{self, has_extension};
-use crate::walk::{self, Found};
+use crate::walk::{self, Found, Load};
 use crate::{Context, escape, normalize, source};
 use marshalry::python::{Document, Pyc};
 use marshalry::{File, Format};
@@ -36,7 +36,7 @@ pub fn run(arguments: &Check, context: &mut Context) -> Result<Status> {
         let verdict = found.path().and_then(|path| check(path, arguments, common, &mut facts));
         (facts, verdict)
     };
-    walk::each(&found, !arguments.json, work, |found, (facts, verdict)| {
+    walk::each(&found, Load::Computing, !arguments.json, work, |found, (facts, verdict)| {
         if arguments.json {
             context.output.put(json_line(&found.path, &facts, &verdict).as_bytes());
             context.output.flush();

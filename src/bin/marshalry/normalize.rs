@@ -4,7 +4,7 @@ use crate::args::{Common, HashMode, Normalize};
 use crate::failure::{Failure, InFile, Result, Status};
 use crate::input::{self, Opened, has_extension, is_standard};
 use crate::replace::{self, Replacement};
-use crate::walk::{self, Found};
+use crate::walk::{self, Found, Load};
 use crate::{Context, escape, source};
 use marshalry::python::{NormalizeOptions, Pyc};
 use marshalry::{File, Format};
@@ -35,11 +35,9 @@ fn in_place(arguments: &Normalize, context: &mut Context) -> Status {
         walk::find(&arguments.paths, |entry| entry.file_type().is_file() && has_extension(entry.path(), EXTENSIONS));
     let (files, common) = (by_identity(found), context.common);
     let (mut status, mut changed, mut failed) = (Status::Fine, 0, 0);
-    if !arguments.check && files.len() > 1 {
-        walk::expect_waiting();
-    }
     walk::each(
         &files,
+        if arguments.check { Load::Computing } else { Load::Waiting },
         true,
         |names| rewrite(names, arguments, common),
         |names, outcome| match outcome {

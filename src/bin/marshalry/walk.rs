@@ -3,7 +3,8 @@
 use crate::failure::Failure;
 use crate::input::is_standard;
 use indicatif::{ProgressBar, ProgressStyle};
-use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder, prelude::*};
+use std::env;
 use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
 
@@ -39,20 +40,30 @@ pub fn find(paths: &[PathBuf], wanted: impl Fn(&DirEntry) -> bool) -> Vec<Found>
     found
 }
 
-/// Starts more threads than there are cores, for work that spends much of its time waiting for the disk.
-pub fn expect_waiting() {
-    const THREADS_PER_CORE: usize = 4;
-    // Each holds two files open, and a process may be allowed as few as 256.
-    const MOST_THREADS: usize = 64;
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    if std::env::var_os("RAYON_NUM_THREADS").is_none() {
-        let _ = rayon::ThreadPoolBuilder::new().num_threads(MOST_THREADS.min(THREADS_PER_CORE * cores)).build_global();
-    }
+/// What the time of a job goes into.
+#[derive(Clone, Copy)]
+pub enum Load {
+    Computing,
+    /// Replacing a file waits for the disk, and more threads than cores let those waits overlap.
+    Waiting,
 }
 
-/// Does the work on all cores, and hands over the results in order. The progress bar shows on a terminal only.
+/// Nothing if there is no use for threads, or the system gives none.
+fn threads(jobs: usize, load: Load) -> Option<ThreadPool> {
+    // Each holds two files open, and a process may be allowed as few as 256.
+    const WAITING_THREADS: usize = 32;
+    let count = match load {
+        Load::Waiting if env::var_os("RAYON_NUM_THREADS").is_none() => WAITING_THREADS.min(jobs),
+        // To rayon, this means one for each core.
+        _ => 0,
+    };
+    (jobs > 1).then(|| ThreadPoolBuilder::new().num_threads(count).build().ok())?
+}
+
+/// Does the work in parallel, and hands over the results in order. The progress bar shows on a terminal only.
 pub fn each<J: Sync, R: Send>(
     jobs: &[J],
+    load: Load,
     show_progress: bool,
     work: impl Fn(&J) -> R + Sync,
     mut report: impl FnMut(&J, R),
@@ -62,10 +73,16 @@ pub fn each<J: Sync, R: Send>(
     if let Ok(style) = ProgressStyle::with_template("{wide_bar} {pos}/{len} files") {
         progress.set_style(style);
     }
+    let work = |job| {
+        let result = work(job);
+        progress.inc(1);
+        result
+    };
+    let threads = threads(jobs.len(), load);
     for batch in jobs.chunks(BATCH) {
-        let results: Vec<_> = match batch {
-            [job] => vec![work(job)],
-            _ => batch.par_iter().with_max_len(1).map(&work).inspect(|_| progress.inc(1)).collect(),
+        let results: Vec<_> = match &threads {
+            Some(threads) => threads.install(|| batch.par_iter().with_max_len(1).map(work).collect()),
+            None => batch.iter().map(work).collect(),
         };
         progress.suspend(|| batch.iter().zip(results).for_each(|(job, result)| report(job, result)));
     }
