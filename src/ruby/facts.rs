@@ -1,6 +1,7 @@
 //! What it takes a look through a value's bytes or wrappers to know.
 
 use super::encoding::{BINARY, Charset};
+use super::spec::Shape;
 use super::{Kind, Value, float, integer, time};
 use crate::inspect::{Data, Member, Name};
 use crate::wire::text::{BRIEF, escaped};
@@ -45,7 +46,7 @@ pub(super) fn data(value: Value<'_>) -> Data<'_> {
     match (value.kind(), value.as_bytes(), value.as_time()) {
         (.., Some(time)) => Data::Text(time.to_string().into_bytes().into()),
         (Kind::Float, ..) => Data::Float(float::from_text(value.payload())),
-        (Kind::Integer, ..) => match value.as_i64() {
+        _ if matches!(value.tag().shape(), Shape::Packed | Shape::Magnitude) => match value.as_i64() {
             Some(small) => Data::Int(small),
             None => Data::BigInt(integer::big(value.core().marks, value.payload())),
         },

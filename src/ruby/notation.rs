@@ -2,7 +2,7 @@
 
 use super::encoding::{BINARY, US_ASCII, UTF_8};
 use super::facts::{Facts, opened};
-use super::spec::REGEXP_LETTERS;
+use super::spec::{REGEXP_LETTERS, Shape};
 use super::view::RubyView;
 use super::{Kind, Value, integer};
 use crate::inspect::{Data, Notation, View};
@@ -18,12 +18,15 @@ pub(super) fn of<'d>(view: &RubyView<'d>, value: Value<'d>, limit: usize) -> Not
     let record =
         |head: String, has_members: bool| around(format!("#<{head}{}", if has_members { " " } else { "" }), ">", "=");
     let (has_fields, is_decorated) = (value.edges().len() > 1, !facts.decorations.is_empty());
-    match value.kind() {
-        Kind::Array => around(format!("{class}["), "]", ""),
-        Kind::Hash if facts.variant.is_empty() => around(format!("{class}{{"), "}", " => "),
-        Kind::Hash => around(format!("{class}({}){{", facts.variant), "}", " => "),
-        Kind::Struct => record(format!("struct {class}"), has_fields || is_decorated),
-        Kind::Object | Kind::UserMarshal | Kind::Data => record(class, has_fields || is_decorated),
+    let kind = if matches!(value.kind(), Kind::Array | Kind::Hash) { "" } else { value.kind().name() };
+    match value.tag().shape() {
+        Shape::Items => around(format!("{kind}{class}["), "]", ""),
+        Shape::Pairs | Shape::PairsDefault if facts.variant.is_empty() => {
+            around(format!("{kind}{class}{{"), "}", " => ")
+        }
+        Shape::Pairs | Shape::PairsDefault => around(format!("{kind}{class}({}){{", facts.variant), "}", " => "),
+        _ if value.kind() == Kind::Struct => record(format!("struct {class}"), has_fields || is_decorated),
+        Shape::ClassFields | Shape::ClassValue => record(class, has_fields || is_decorated),
         _ if opened(value).is_some() => record(class, true),
         _ => {
             let scalar = scalar(value, &facts, limit);
@@ -55,7 +58,7 @@ fn scalar(value: Value<'_>, facts: &Facts<'_>, limit: usize) -> String {
         (_, Data::Int(small)) => format!("{small}"),
         (_, Data::BigInt(big)) => big_int(big, limit),
         (_, Data::Float(number)) => float(*number),
-        (Kind::Nil | Kind::Bool, _) => value.tag().name().to_lowercase(),
+        _ if value.tag().shape() == Shape::Constant => value.tag().name().to_lowercase(),
         _ if facts.is_time => format!("{} {variant}", escaped(text, usize::MAX)).trim_end().into(),
         (Kind::String, _) => quoted(text, '"', limit) + &encoding(&[UTF_8]),
         (Kind::UserDefined, Data::Bytes(_)) if variant == BINARY => quoted(text, '"', limit),

@@ -10,6 +10,7 @@ use alloc::format;
 use core::fmt;
 use num_bigint::BigInt;
 
+pub(super) const LEAST_BYTES: usize = size_of::<[u32; 2]>();
 const DAY: i64 = 86_400;
 const BILLION: u64 = 1_000_000_000;
 /// The days in the 400 years after which the calendar repeats.
@@ -136,15 +137,17 @@ pub(super) fn is_time(value: Value<'_>) -> bool {
     value.kind() == Kind::UserDefined && value.class().is_some_and(|class| class.payload() == TIME_CLASS.as_bytes())
 }
 
-/// The two words of a time, and for a year beyond their 16 bits the distance from the nearest that fits.
-pub(super) fn split(bytes: &[u8]) -> Option<([u32; 2], &[u8])> {
+/// The two words of a time, and for a year beyond their 16 bits the distance from the nearest that fits. Anything
+/// else is the work of a program that has replaced `Time#_dump`.
+fn split(bytes: &[u8]) -> Option<([u32; 2], &[u8])> {
     let mut input = Cursor::new(bytes, &Limits::new());
     let words = [input.array().ok()?, input.array().ok()?].map(u32::from_le_bytes);
-    if input.position() == bytes.len() || words[0] >> 31 == 0 {
+    if bytes.len() == LEAST_BYTES {
         return Some((words, &[]));
     }
-    let length = usize::try_from(packed::read(&mut input).ok()?.value).ok()?;
-    Some((words, bytes.get(input.position()..)?.get(..length)?))
+    let length = packed::read(&mut input).ok()?.value;
+    let rest = bytes.get(input.position()..)?;
+    (words[0] >> 31 == 1 && rest.len() as i64 == length).then_some((words, rest))
 }
 
 /// Three decimal digits, one in each half of a byte.

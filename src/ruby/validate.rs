@@ -39,7 +39,7 @@ fn fault(document: &Document<'_>, index: u32) -> Option<String> {
         Shape::Symbol => symbol_fault(value),
         Shape::Bytes if !matches!(value.kind(), Kind::String | Kind::Float) => name_fault(value),
         Shape::ClassBytes if time::is_time(value) => {
-            time::split(value.as_bytes()?).is_none().then(|| "a Time whose bytes end too soon".into())
+            (value.as_bytes()?.len() < time::LEAST_BYTES).then(|| "a Time whose bytes end too soon".into())
         }
         Shape::ClassFields | Shape::ClassBytes | Shape::ClassValue => {
             let (&class, fields) = value.edges().split_first()?;
@@ -81,7 +81,9 @@ fn ivars_fault(value: Value<'_>, inside: Tag, fields: &[[u32; 2]]) -> Option<Str
         (_, []) => true,
         // From Ruby 4.0 on, a name can have an encoding.
         (Kind::Class | Kind::Module, [field]) => inside == value.tag() && value.encoding_in(field).is_some(),
-        // Before Ruby 2.0, even `nil` and numbers could have instance variables.
+        // Ruby 1.9 writes those of floats and bignums, which later Rubies freeze.
+        (Kind::Integer | Kind::Float, _) => value.tag().index().is_some(),
+        (Kind::Nil | Kind::Bool | Kind::Symbol, _) => false,
         (kind, _) => !matches!(kind, Kind::Class | Kind::Module | Kind::ClassOrModule),
     };
     if !takes_them {
@@ -97,6 +99,8 @@ fn field_fault(owner: Value<'_>, &[name, value]: &[u32; 2]) -> Option<String> {
         Some(format!("an encoding whose name is no string but of the kind {given}"))
     } else if (names_encoding || (owner.is_name(name, ENCODING_FLAG) && given == Kind::Bool))
         && owner.as_bytes().is_none()
+        // Ruby 1.9 writes the encoding of a string whose class has `marshal_dump`.
+        && kind != Kind::UserMarshal
     {
         Some(format!("an encoding on this {kind}"))
     } else {

@@ -84,16 +84,16 @@ impl<'d> Value<'d> {
     #[inline]
     pub fn as_i64(self) -> Option<i64> {
         let core = self.core();
-        match self.kind() {
-            Kind::Integer if core.is_scalar() => Some(core.bits() as i64),
-            Kind::Integer => integer::small(core.marks, self.payload()),
+        match self.tag().shape() {
+            Shape::Packed | Shape::Magnitude if core.is_scalar() => Some(core.bits() as i64),
+            Shape::Magnitude => integer::small(core.marks, self.payload()),
             _ => None,
         }
     }
 
     /// Any integer.
     pub fn as_bigint(self) -> Option<BigInt> {
-        let big = || (self.kind() == Kind::Integer).then(|| integer::big(self.core().marks, self.payload()));
+        let big = || (self.tag().shape() == Shape::Magnitude).then(|| integer::big(self.core().marks, self.payload()));
         self.as_i64().map(BigInt::from).or_else(big)
     }
 

@@ -3,7 +3,7 @@
 use super::encoding::{Charset, UTF_8};
 use super::facts::{self, CHEAP, Facts, field, opened};
 use super::memo::Memo;
-use super::spec::Tag;
+use super::spec::{Shape, Tag};
 use super::{Document, Kind, Value, float, notation};
 use crate::inspect::{Data, Member, Name, Notation, Spelling, View};
 use alloc::string::{String, ToString};
@@ -79,10 +79,15 @@ impl View for RubyView<'_> {
             Kind::Float if core.len() <= CHEAP => Data::Float(float::from_text(value.payload())),
             Kind::String if is_bare && core.marks == 0 => Data::Bytes(value.payload().into()),
             Kind::String | Kind::Symbol if is_bare => Data::Text(value.payload().into()),
-            Kind::Array => Data::Sequence(self.resolved(value.edges())),
-            Kind::Hash => Data::Map(self.resolved(value.edges().as_chunks::<2>().0.as_flattened())),
-            Kind::Object | Kind::Struct => Data::Record,
-            _ => self.converted_data(value),
+            _ => match value.tag().shape() {
+                Shape::Constant => Data::Constant(value.kind().name()),
+                Shape::Items => Data::Sequence(self.resolved(value.edges())),
+                Shape::Pairs | Shape::PairsDefault => {
+                    Data::Map(self.resolved(value.edges().as_chunks::<2>().0.as_flattened()))
+                }
+                Shape::ClassFields => Data::Record,
+                _ => self.converted_data(value),
+            },
         }
     }
 
@@ -99,7 +104,7 @@ impl View for RubyView<'_> {
 
     fn members(&self, index: u32) -> Vec<Member> {
         let value = self.value(index);
-        let fields = value.entries().filter(|_| value.kind() != Kind::Hash);
+        let fields = value.entries().filter(|_| value.tag().shape() == Shape::ClassFields);
         let mut members: Vec<Member> = fields.map(|fields| fields.map(field).collect()).unwrap_or_default();
         let fixed = |name, value: Option<Value<'_>>| Some(Member { name: Name::Fixed(name), value: value?.index });
         members.extend(fixed(DUMP, value.dumped().or_else(|| opened(value))).or(fixed(DEFAULT, value.hash_default())));
@@ -117,8 +122,9 @@ impl View for RubyView<'_> {
     fn has_identity(&self, index: u32) -> bool {
         let value = self.value(index);
         match value.kind() {
-            Kind::Nil | Kind::Bool | Kind::Integer | Kind::Float => !value.wrappers().is_empty(),
-            kind => kind != Kind::Symbol,
+            Kind::Symbol => false,
+            Kind::Integer | Kind::Float => !value.wrappers().is_empty(),
+            _ => value.tag().index().is_some() || !value.wrappers().is_empty(),
         }
     }
 

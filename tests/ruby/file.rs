@@ -1,13 +1,13 @@
 //! What is Ruby's own in `show`, `explain`, `diff` and JSON.
 
 use crate::marshal;
-use marshalry::{Difference, ErrorKind, File, FileOptions, Format, Result, ShowOptions};
+use marshalry::{Difference, ErrorKind, File, FileOptions, Format, Limits, Result, ShowOptions};
 use serde_json::{Value as Json, json};
 
 /// What a job writes about a file, and how it ends.
 pub fn output<T>(bytes: &[u8], job: impl FnOnce(&File<'_>, &mut String) -> Result<T>) -> (String, Result<T>) {
-    let mut text = String::new();
-    let file = File::with_options(bytes, &FileOptions::new().format(Format::Ruby));
+    let (mut text, limits) = (String::new(), Limits::new().max_output(1 << 16));
+    let file = File::with_options(bytes, &FileOptions::new().format(Format::Ruby).limits(limits));
     let result = file.and_then(|file| job(&file, &mut text));
     (text, result)
 }

@@ -5,8 +5,6 @@ use marshalry::ErrorKind;
 use marshalry::ruby::Document;
 
 const DEPTH: usize = 100_000;
-const MANY: usize = 20_000;
-const USES: usize = 4_000;
 
 /// Everything that the library and the command can do with any document.
 fn exercise(bytes: &[u8]) {
@@ -81,7 +79,7 @@ fn nesting_past_the_limit_is_refused() {
         assert_eq!(error.kind(), ErrorKind::LimitExceeded);
         assert!(error.to_string().len() < 400);
     }
-    let wrappers = marshal(&[&b"I".repeat(MANY)[..], b"0", &vec![0; MANY]].concat());
+    let wrappers = marshal(&[&b"I".repeat(DEPTH)[..], b"0", &vec![0; DEPTH]].concat());
     assert_eq!(Document::parse(&wrappers).unwrap_err().kind(), ErrorKind::LimitExceeded);
 }
 
@@ -104,8 +102,8 @@ fn sharing_is_not_expanded() {
 }
 
 /// Arrays of one costly value and many uses of it.
-fn heavily_shared() -> Vec<Vec<u8>> {
-    let long = |fill: &[u8]| [packed(16 * MANY), fill.repeat(16 * MANY / fill.len())].concat();
+fn heavily_shared(count: usize) -> Vec<Vec<u8>> {
+    let long = |fill: &[u8]| [packed(16 * count), fill.repeat(16 * count / fill.len())].concat();
     let sjis = b"\x06:\x0dencoding\"\x0eShift_JIS";
     let link = b"@\x06";
     let cases: [(Vec<u8>, &[u8]); 12] = [
@@ -113,21 +111,27 @@ fn heavily_shared() -> Vec<Vec<u8>> {
         ([&b"I:"[..], &long(b"\x82\xa0"), sjis].concat(), b"o;\x00\x06;\x000"),
         ([&b":"[..], &long(b"A")].concat(), b"C;\x00[\x00"),
         ([&b"f"[..], &long(b"0")].concat(), link),
-        ([&b"l+"[..], &packed(8 * MANY), &vec![0; 16 * MANY]].concat(), link),
-        ([&b"l+"[..], &packed(8 * MANY), &vec![7; 16 * MANY]].concat(), link),
-        ([&b"I\"\x00"[..], &packed(MANY), b":\x06ET", &b";\x00F".repeat(MANY - 1)].concat(), link),
-        ([&b"e:\x06M"[..], &b"e;\x00".repeat(MANY), b"\"\x00"].concat(), link),
-        ([&b"Iu:\x09Time\x0d12345678"[..], &packed(MANY), b":\x09zone0", &b";\x060".repeat(MANY - 1)].concat(), link),
+        ([&b"l+"[..], &packed(8 * count), &vec![0; 16 * count]].concat(), link),
+        ([&b"l+"[..], &packed(8 * count), &vec![7; 16 * count]].concat(), link),
+        ([&b"I\"\x00"[..], &packed(count), b":\x06ET", &b";\x00F".repeat(count - 1)].concat(), link),
+        ([&b"e:\x06M"[..], &b"e;\x00".repeat(count), b"\"\x00"].concat(), link),
+        ([&b"Iu:\x09Time\x0d12345678"[..], &packed(count), b":\x09zone0", &b";\x060".repeat(count - 1)].concat(), link),
         ([&b"\""[..], &long(b"x")].concat(), b"I\"\x00\x06:\x0dencoding@\x06"),
         ([&b"\""[..], &long(b"x")].concat(), b"Iu:\x09Time\x0d12345678\x06:\x09zone@\x06"),
-        ([&b"I:\x06a"[..], &packed(MANY), &b";\x00F".repeat(MANY)].concat(), b"o;\x00\x06;\x000"),
+        ([&b"I:\x06a"[..], &packed(count), &b";\x00F".repeat(count)].concat(), b"o;\x00\x06;\x000"),
     ];
-    cases.map(|(value, usage)| marshal(&[&b"["[..], &packed(USES + 1), &value, &usage.repeat(USES)].concat())).into()
+    cases.map(|(value, usage)| marshal(&[&b"["[..], &packed(count + 1), &value, &usage.repeat(count)].concat())).into()
 }
 
+/// The work is measured by the bytes allocated. The time would do as well, but is not the same twice.
 #[test]
-fn a_use_of_a_costly_value_is_cheap() {
-    heavily_shared().iter().for_each(|bytes| exercise(bytes));
+fn ten_times_the_uses_of_ten_times_the_value_cost_ten_times_the_work() {
+    let count = if cfg!(debug_assertions) { 100 } else { 10_000 };
+    let work = |bytes: &[u8]| allocation_counter::measure(|| exercise(bytes)).bytes_total;
+    for (case, (small, large)) in heavily_shared(count).iter().zip(heavily_shared(10 * count)).enumerate() {
+        let (small, large) = (work(small), work(&large));
+        assert!(large < 20 * small, "case {case}: {small}, then {large}");
+    }
 }
 
 #[test]

@@ -164,10 +164,10 @@ fn broken_text_is_replaced_only_on_request() {
 }
 
 #[test]
-fn numbers_may_have_instance_variables_as_in_ruby_1_8() {
-    let body = b"[\x07Ii\x06\x06:\x07@aTIf\x081.5\x06;\x00@\x06";
+fn floats_and_bignums_may_have_instance_variables_as_in_ruby_1_9() {
+    let body = b"[\x07Il+\x07\0\0\0\x40\x06:\x07@aTIf\x081.5\x06;\x00@\x07";
     Document::parse(&marshal(body)).unwrap().validate().unwrap();
-    assert_eq!(shown(body), "[#<1 @a: true>, &1 #<1.5 @a: *1>]");
+    assert_eq!(shown(body), "[#<1073741824 @a: true>, &1 #<1.5 @a: *1>]");
 }
 
 #[test]
@@ -175,4 +175,17 @@ fn a_wrapped_link_may_find_its_target_in_its_own_wrappers() {
     for body in [&b"C:\x06A;\0"[..], b"eI:\x06M\x06:\x06a\"\0I@\0\0"] {
         assert_eq!(Document::parse(&marshal(body)).unwrap().to_bytes().unwrap(), marshal(body));
     }
+}
+
+#[test]
+fn an_object_with_marshal_dump_may_have_an_encoding_as_in_ruby_1_9() {
+    let bytes = marshal(b"IU:\x06AI\"\x06s\x06:\x06ET\x06;\x06T");
+    let document = Document::parse(&bytes).unwrap();
+    document.validate().unwrap();
+    assert_eq!(document.root().dumped().unwrap().as_str(), Some("s"));
+}
+
+#[test]
+fn a_time_that_a_program_dumps_its_own_way_stays_bytes() {
+    assert_eq!(shown(b"u:\x09Time\x14pre1900:0010-05"), r#"#<Time "pre1900:0010-05">"#);
 }

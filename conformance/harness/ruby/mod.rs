@@ -96,11 +96,6 @@ fn verdict(bytes: &[u8]) -> marshalry::Result<()> {
 #[test]
 fn what_ruby_refuses_is_refused_for_the_same_reason() {
     for Vector { name, bytes, error, .. } in golden() {
-        if error.as_ref().is_some_and(|error| error.starts_with("FrozenError")) {
-            // Numbers are frozen only since Ruby 2.0, and earlier ones wrote their instance variables.
-            verdict(&unhex(&bytes)).expect(&name);
-            continue;
-        }
         let Some(expected) = error.map(|error| kind_of(&error).unwrap_or(ErrorKind::Invalid)) else { continue };
         let error = verdict(&unhex(&bytes)).expect_err(&name);
         assert_eq!(error.kind(), expected, "{name}: {error}");

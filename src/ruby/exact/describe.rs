@@ -99,7 +99,11 @@ impl Describe for Exact<'_> {
         let encoding = wrappers.as_ref().and_then(|wrappers| wrappers.encoding).unwrap_or(BINARY);
         let mut form = self.sized(self.core(value, encoding), self.document.core_index(index));
         let is_new_tag = tag.kind().is_some() && tag != kind.tag() && tag.shape() == kind.tag().shape();
-        form = form.with_if(is_new_tag && kind != Kind::Bool, "tag", Form::Text(tag.name().into()));
+        form = form.with_if(
+            is_new_tag && !matches!(kind, Kind::Bool | Kind::Integer),
+            "tag",
+            Form::Text(tag.name().into()),
+        );
         let implied = match (kind, &form) {
             _ if wrappers.is_none() => BINARY,
             (Kind::String, _) => self.encoding,
@@ -132,9 +136,10 @@ impl Describe for Exact<'_> {
 /// Leaves the kind's key out where it is the only one, and JSON's own types tell the kind.
 fn bare(form: Form<'_>, kind: Kind) -> Form<'_> {
     let Form::Object(mut keys) = form else { return form };
-    let is_plain = |(_, content): &mut (Cow<'_, str>, Form<'_>)| match content {
-        Form::Text(_) => kind == Kind::String,
-        _ => matches!(content, Form::Null | Form::Bool(_) | Form::Int(_) | Form::Children(_)),
+    let is_plain = |(_, content): &mut (Cow<'_, str>, Form<'_>)| match kind {
+        Kind::String => matches!(content, Form::Text(_)),
+        Kind::Integer => matches!(content, Form::Int(_)),
+        _ => matches!(kind, Kind::Nil | Kind::Bool | Kind::Array),
     };
     let only = (keys.len() == 1).then(|| keys.pop_if(is_plain)).flatten();
     only.map_or(Form::Object(keys), |(_, content)| content)

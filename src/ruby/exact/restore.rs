@@ -202,7 +202,7 @@ impl<'j> Restoring<'j> {
                 .filter(|named| named.kind().is_some())
                 .map(|named| (named, true))
                 .ok_or_else(|| name.error("expected the name of a tag of this kind"))?,
-            None => (tag, false),
+            None => (tag, tag.kind() != Some(Kind::Integer)),
         };
         let ((mut tag, is_chosen), lead) = (tag, width(object)?);
         let children = match tag.shape() {

@@ -38,9 +38,13 @@ pub(super) fn float_text<'j>(number: Json<'j>, object: &mut Object<'j>) -> Resul
 
 pub(super) fn integer(value: Value<'_>) -> Form<'_> {
     let (core, number) = (value.core(), value.as_bigint().unwrap_or_default());
-    let form = Form::tagged(Kind::Integer.name(), Form::big_int(&number));
+    let form = Form::tagged(value.kind().name(), Form::big_int(&number));
     let usual = if value.as_i64().is_some_and(integer::is_fixnum) { Tag::Fixnum } else { Tag::Bignum };
-    let form = form.with_if(value.tag() != usual, "tag", Form::Text(value.tag().name().into()));
+    let form = form.with_if(
+        value.kind() == Kind::Integer && value.tag() != usual,
+        "tag",
+        Form::Text(value.tag().name().into()),
+    );
     if core.is_scalar() {
         return form;
     }
@@ -62,8 +66,12 @@ impl<'j> Restoring<'j> {
             None => integer::is_fixnum(small),
         };
         Ok(match i64::try_from(&number).ok().filter(is_packed) {
-            Some(small) => Node::scalar(Tag::Fixnum as u8, small as u64),
-            None => integer::object(&mut self.document.arena, &number),
+            Some(small) => Node::scalar(chosen.unwrap_or(Tag::Fixnum) as u8, small as u64),
+            None => {
+                let mut node = integer::object(&mut self.document.arena, &number);
+                node.tag = chosen.filter(|tag| tag.shape() == Shape::Magnitude).map_or(node.tag, |tag| tag as u8);
+                node
+            }
         })
     }
 
