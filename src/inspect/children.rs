@@ -1,5 +1,6 @@
 //! What a value holds, in order.
 
+use super::ancestors::Bookmark;
 use super::{Data, Member, Name, View};
 use alloc::{borrow::Cow, vec, vec::Vec};
 
@@ -101,6 +102,13 @@ pub(super) struct Children<'d> {
 impl<'d> Children<'d> {
     pub(super) fn of(view: &'d dyn View, index: u32) -> Self {
         Self { data: view.data(index), members: view.members(index).into_iter(), taken: 0 }
+    }
+
+    /// The cursor as it was when it was put away.
+    pub(super) fn resume(view: &'d dyn View, bookmark: Bookmark, stops: impl Fn(u32) -> bool) -> Self {
+        let mut children = Self::of(view, bookmark.index);
+        while children.taken < bookmark.taken && children.next(view, &stops).is_some() {}
+        children
     }
 
     /// Whether the value has no children. To be asked before the first `next`.

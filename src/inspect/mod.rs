@@ -1,5 +1,6 @@
 //! The tree view, `explain`, `diff`, JSON and serde. Nothing here knows a format.
 
+mod ancestors;
 mod build;
 mod children;
 mod diff;

@@ -1,12 +1,13 @@
 //! Paths to values.
 
+use super::ancestors::{Ancestor, Ancestors, Bookmark};
 use super::children::{Child, Children, name_bytes};
 use super::table::Table;
 use super::tree::preview;
 use super::{Name, View};
 use crate::wire::path::join;
 use crate::wire::text::{BRIEF, escaped};
-use alloc::{format, string::String, vec, vec::Vec};
+use alloc::{format, string::String};
 
 #[derive(Clone, Copy)]
 pub(super) enum Step {
@@ -46,13 +47,18 @@ pub(super) fn find(
     enters: impl Fn(u32) -> bool,
     wanted: impl Fn(u32, bool) -> bool,
 ) -> String {
+    if !enters(root) {
+        return name.into();
+    }
     let mut seen = Table::<bool>::default();
     seen.set(root, true);
-    let mut stack = if enters(root) { vec![(Children::of(view, root), Step::Index(0))] } else { Vec::new() };
-    while let Some((children, step)) = stack.last_mut() {
-        let position = children.taken;
+    let search = |index| Search { index, children: Children::of(view, index), step: Step::Index(0) };
+    let (mut current, mut ancestors) = (search(root), Ancestors::new());
+    loop {
+        let position = current.children.taken;
+        let child = current.children.next(view, |cell| wanted(cell, false) || seen.set(cell, true));
         let index;
-        (index, *step) = match (children.next(view, |cell| wanted(cell, false) || seen.set(cell, true)), *step) {
+        (index, current.step) = match (child, current.step) {
             (Some(Child::Item(item)), _) => (item, Step::Index(position)),
             (Some(Child::Rest(cell)), _) => (cell, Step::Rest(position)),
             (Some(Child::Key(key)), _) => (key, Step::Element(key)),
@@ -60,7 +66,14 @@ pub(super) fn find(
             (Some(Child::Member(member)), _) => (member.value, Step::Member(member.name)),
             (Some(_), _) => continue,
             (None, _) => {
-                stack.pop();
+                current = match ancestors.pop() {
+                    Some(Ancestor::Open(outer)) => outer,
+                    Some(Ancestor::PutAway(bookmark)) => {
+                        let children = Children::resume(view, bookmark, |_| false);
+                        Search { index: bookmark.index, children, step: Step::Index(0) }
+                    }
+                    None => return name.into(),
+                };
                 continue;
             }
         };
@@ -68,8 +81,23 @@ pub(super) fn find(
         if wanted(index, met) {
             break;
         } else if !met && enters(index) {
-            stack.push((Children::of(view, index), Step::Index(0)));
+            // Only an index can be told from the number of children given.
+            let bookmark = Bookmark { index: current.index, taken: current.children.taken };
+            let bookmark = matches!(current.step, Step::Index(_)).then_some(bookmark);
+            ancestors.push(core::mem::replace(&mut current, search(index)), bookmark);
         }
     }
-    join(name, stack.len(), |at| stack[at].1.text(view))
+    ancestors.push(current, None);
+    join(name, ancestors.len(), |level| match ancestors.get(level) {
+        Some(Ancestor::Open(search)) => search.step.text(view),
+        Some(Ancestor::PutAway(bookmark)) => Step::Index(bookmark.taken - 1).text(view),
+        None => String::new(),
+    })
+}
+
+/// A container that is being searched, and the step to its latest child.
+struct Search<'v> {
+    index: u32,
+    children: Children<'v>,
+    step: Step,
 }

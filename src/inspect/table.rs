@@ -27,10 +27,39 @@ impl<T: Copy + Default> Table<T> {
     }
 }
 
+/// A stack that grows a page at a time, and so never holds much more than its items.
+#[derive(Default)]
+pub(super) struct Stack<T> {
+    items: Table<T>,
+    length: u32,
+}
+
+impl<T: Copy + Default> Stack<T> {
+    pub(super) fn len(&self) -> usize {
+        self.length as usize
+    }
+
+    pub(super) fn get(&self, position: usize) -> T {
+        self.items.get(position as u32)
+    }
+
+    pub(super) fn push(&mut self, item: T) {
+        self.items.set(self.length, item);
+        self.length += 1;
+    }
+
+    pub(super) fn pop(&mut self) -> Option<T> {
+        self.length = self.length.checked_sub(1)?;
+        Some(self.items.get(self.length))
+    }
+}
+
 /// Computes a `T` for each value from those of its children, once per value and without recursion.
 #[derive(Default)]
 pub(super) struct Fold<T> {
     entered: Table<bool>,
+    /// Twice a value's index, plus one once its children are above it.
+    pending: Stack<u32>,
     pub(super) results: Table<T>,
 }
 
@@ -45,14 +74,15 @@ impl<T: Copy + Default> Fold<T> {
         if self.entered.get(root) {
             return self.results.get(root);
         }
-        let mut pending = vec![(root, false)];
-        while let Some((index, leaving)) = pending.pop() {
+        self.pending.push(root << 1);
+        while let Some(entry) = self.pending.pop() {
+            let (index, leaving) = (entry >> 1, entry & 1 == 1);
             if leaving {
                 let result = combine(index, &self.results);
                 self.results.set(index, result);
             } else if !self.entered.set(index, true) {
-                pending.push((index, true));
-                pending.extend(children(index).into_iter().rev().map(|child| (child, false)));
+                self.pending.push(entry | 1);
+                children(index).into_iter().rev().for_each(|child| self.pending.push(child << 1));
             }
         }
         self.results.get(root)

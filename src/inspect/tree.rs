@@ -1,5 +1,6 @@
 //! The tree view, for `show` and `Debug`.
 
+use super::ancestors::{Ancestor, Ancestors, Bookmark};
 use super::children::{Child, Children, name_bytes};
 use super::paint::Paint;
 use super::table::Table;
@@ -94,16 +95,20 @@ impl<'v> Printer<'v> {
     }
 
     fn print(&mut self, root: u32, out: &mut dyn Write) -> fmt::Result {
-        let mut stack = Vec::from_iter(self.start(root, 0));
-        while let Some(mut parent) = stack.pop() {
-            let depth = stack.len() + 1;
-            match self.next(&mut parent) {
+        let (mut current, mut ancestors) = (self.start(root, 0), Ancestors::new());
+        while let Some(parent) = &mut current {
+            let depth = ancestors.len() + 1;
+            match self.next(parent) {
                 Some(child) => {
-                    let opened = self.child(&mut parent, child, depth);
-                    stack.push(parent);
-                    stack.extend(opened);
+                    if let Some(opened) = self.child(parent, child, depth) {
+                        let bookmark = Bookmark { index: parent.index, taken: parent.children.taken };
+                        ancestors.push(core::mem::replace(parent, opened), Some(bookmark));
+                    }
                 }
-                None => self.close(&parent, Some(depth - 1)),
+                None => {
+                    self.close(parent, Some(depth - 1));
+                    current = ancestors.pop().map(|ancestor| self.resume(ancestor));
+                }
             }
             if self.text.len() > 1 << 12 {
                 // A trailing blank stays, as a line end would take it back.
@@ -112,6 +117,18 @@ impl<'v> Printer<'v> {
             }
         }
         out.write_str(&self.text)
+    }
+
+    fn resume(&self, ancestor: Ancestor<Open<'v>>) -> Open<'v> {
+        match ancestor {
+            Ancestor::Open(open) => open,
+            Ancestor::PutAway(bookmark) => Open {
+                index: bookmark.index,
+                children: Children::resume(self.view, bookmark, |cell| self.uses.get(cell) > 1),
+                notation: self.view.notation(bookmark.index, BRIEF),
+                packs: false,
+            },
+        }
     }
 
     fn next(&self, parent: &mut Open<'v>) -> Option<Child> {

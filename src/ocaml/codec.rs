@@ -1,6 +1,6 @@
 //! Channels of values and the compiler's files as rows of parts, for the format-neutral code.
 
-use super::segments::{Magic, Segment, Segments, rooted};
+use super::segments::{Magic, Segment, Segments};
 use super::spec::{Model, Shape, Tag};
 use super::view::DocumentView;
 use super::{Document, ReadOptions};
@@ -46,7 +46,7 @@ impl Contents for Named<'_> {
 
     fn validate(&self) -> Result<()> {
         let verdict = self.document.validate();
-        verdict.map_err(|error| if self.name == crate::wire::path::ROOT { error } else { rooted(error, self.name) })
+        verdict.map_err(|error| if self.name == crate::wire::path::ROOT { error } else { error.rooted(self.name) })
     }
 
     fn to_bytes(&self) -> Result<Vec<u8>> {

@@ -1,6 +1,6 @@
 //! The compiler's files: marshalled values between magics and other bytes.
 
-use super::segments::{Magic, Segment, Segments, rooted};
+use super::segments::{Magic, Segment, Segments};
 use super::{Document, FileKind, ReadOptions};
 use crate::Result;
 use crate::wire::Silent;
@@ -102,7 +102,7 @@ impl<'a> CompilerFile<'a> {
         for segment in &self.segments {
             match segment {
                 Segment::Magic(magic, skipped) => magic.put(*skipped, &mut out)?,
-                Segment::Value(name, value) => out.extend(value.to_bytes().map_err(|error| rooted(error, name))?),
+                Segment::Value(name, value) => out.extend(value.to_bytes().map_err(|error| error.rooted(name))?),
                 Segment::Bytes(_, bytes) => out.extend_from_slice(bytes),
             }
         }
@@ -111,7 +111,7 @@ impl<'a> CompilerFile<'a> {
 
     /// Validates each value, as [`Document::validate`] does. An offset counts from the start of that value.
     pub fn validate(&self) -> Result<()> {
-        self.documents().try_for_each(|(name, document)| document.validate().map_err(|error| rooted(error, name)))
+        self.documents().try_for_each(|(name, document)| document.validate().map_err(|error| error.rooted(name)))
     }
 
     /// Detaches the file from its input.

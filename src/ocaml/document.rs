@@ -5,7 +5,7 @@ use super::spec::{Field, Model, Tag, default_colour};
 use super::{Builder, ReadOptions, Value, WriteOptions, node, read, validate, write, zstd};
 use crate::wire::{Arena, Cursor, Input, Node, Reachable, Trace};
 use crate::{Error, ErrorKind, Id, Result};
-use alloc::{borrow::Cow, format, vec::Vec};
+use alloc::{borrow::Cow, format, string::String, vec::Vec};
 use core::fmt;
 
 /// One marshalled value, with all that it holds. Strings borrow from the input.
@@ -169,7 +169,7 @@ impl Document<'static> {
             let payload = unpack(&header, input, options, trace)?;
             envelope.packed = input.since(0).to_vec();
             let parsed = read::payload(&payload, 0, &header, options, trace);
-            let parsed = parsed.map_err(|error| in_payload(&within_length(error, &header), start))?;
+            let parsed = parsed.map_err(|error| within_length(error, &header).unpacked_from(start))?;
             read::Parsed { arena: parsed.arena.attach(payload.into()), ..parsed }
         } else {
             match input.take(usize::try_from(header.length).unwrap_or(usize::MAX)).map(drop) {
@@ -218,15 +218,6 @@ pub(super) fn unpack(
     Ok(payload)
 }
 
-/// The same fault in other words.
-fn reworded(error: &Error, kind: ErrorKind, message: &str, offset: usize) -> Error {
-    let reworded = Error::new(kind, message).at(offset);
-    match error.path() {
-        Some(path) => reworded.in_path(path.into()),
-        None => reworded,
-    }
-}
-
 /// A payload that is all there and still ends too soon is not cut: its length is wrong.
 #[cold]
 fn within_length(error: Error, header: &Header) -> Error {
@@ -234,14 +225,8 @@ fn within_length(error: Error, header: &Header) -> Error {
         return error;
     }
     let message = format!("the value goes on past the {} bytes that its header states", header.length);
-    reworded(&error, ErrorKind::Malformed, &message, error.offset().unwrap_or(0))
-}
-
-/// An error's offset counts in the file, so one in decompressed data moves into the message.
-#[cold]
-fn in_payload(error: &Error, frames: usize) -> Error {
-    let message = format!("at byte {:#x} of the decompressed data: {}", error.offset().unwrap_or(0), error.message());
-    reworded(error, error.kind(), &message, frames)
+    let malformed = Error::new(ErrorKind::Malformed, message).at(error.offset().unwrap_or(0));
+    error.path().map(String::from).into_iter().fold(malformed, Error::in_path)
 }
 
 impl Default for Document<'_> {

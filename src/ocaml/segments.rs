@@ -106,13 +106,6 @@ impl<T: Trace> Trace for Shifted<'_, T> {
     }
 }
 
-/// Gives an error's path the name of the value that it is in.
-pub(super) fn rooted(error: Error, name: &str) -> Error {
-    let rest = error.path().and_then(|path| path.strip_prefix(path::ROOT)).unwrap_or_default();
-    let named = Error::new(error.kind(), error.message()).in_path(format!("{name}{rest}"));
-    error.offset().into_iter().fold(named, Error::at)
-}
-
 impl<'a> Segments<'a> {
     pub(super) fn new(bytes: &'a [u8], options: &ReadOptions) -> Self {
         Self { bytes, offset: 0, options: options.clone(), file: None, skipped: 0, has_failed: false }
@@ -133,7 +126,7 @@ impl<'a> Segments<'a> {
             Some((kind, [part, later @ ..])) => {
                 self.file = Some((kind, later));
                 match *part {
-                    FilePart::Value(name) => self.value(name, trace).map_err(|error| rooted(error, name)),
+                    FilePart::Value(name) => self.value(name, trace).map_err(|error| error.rooted(name)),
                     FilePart::Skipped(name) => self.raw(name, self.skipped, trace),
                     FilePart::Bytes(name, length) => self.raw(name, length, trace),
                 }

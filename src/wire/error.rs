@@ -121,6 +121,26 @@ impl Error {
         self
     }
 
+    /// Puts another name in the place of the one that the path starts with.
+    #[cfg(feature = "ocaml")]
+    #[cold]
+    pub(crate) fn rooted(mut self, name: &str) -> Self {
+        let steps = self.path().and_then(|path| path.strip_prefix(super::path::ROOT)).unwrap_or_default();
+        self.0.path = Some([name, steps].concat());
+        self
+    }
+
+    /// An offset counts in the file, so one in data that was unpacked from `start` moves into the message.
+    #[cfg(feature = "ocaml")]
+    #[cold]
+    pub(crate) fn unpacked_from(mut self, start: usize) -> Self {
+        let place = alloc::format!("at byte {:#x} of the decompressed data: ", self.offset().unwrap_or(0));
+        self.0.message.insert_str(0, &place);
+        self.0.fault += place.len();
+        self.0.offset = Some(start);
+        self
+    }
+
     /// Adds a sentence on the likely cause or the remedy.
     #[cold]
     pub(crate) fn with_hint(mut self, hint: &str) -> Self {

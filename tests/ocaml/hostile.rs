@@ -133,7 +133,7 @@ fn a_large_value_costs_nothing_at_each_reference() {
 #[track_caller]
 fn assert_memory(length: usize, job: impl FnOnce()) {
     let peak = allocation_counter::measure(job).bytes_max as usize;
-    assert!(peak <= 32 * length + (4 << 10), "{peak} bytes for {length}, or {} times", peak / length);
+    assert!(peak <= 32 * length + (4 << 10), "{peak} bytes for {length}");
 }
 
 #[test]
@@ -159,6 +159,43 @@ fn memory_follows_the_bytes_present() {
         let bytes = framed([count / 3; 3], &payload);
         assert_memory(bytes.len(), || drop(File::new(&bytes).unwrap().explain(&ShowOptions::new(), &mut Size(0))));
     }
+}
+
+#[test]
+fn printing_and_placing_a_fault_take_little_for_each_level() {
+    let depth = (1 << 14) + 100;
+    let chain = framed([depth, 2 * depth, 2 * depth], &repeated(depth, "90", "41"));
+    let pairs = framed([depth, 3 * depth, 3 * depth], &[vec![0xa0; depth], vec![0x41; depth + 1]].concat());
+    let lists = framed([depth, 3 * depth, 3 * depth], &[vec![0xa0; depth], vec![0x40; depth + 1]].concat());
+    for bytes in [&chain, &pairs, &lists] {
+        // The buffers of text are the constant.
+        let (file, length) = (File::new(bytes).unwrap(), bytes.len() + 2000);
+        assert_memory(length, || file.show(&ShowOptions::new(), &mut Size(0)).unwrap());
+        #[cfg(feature = "json")]
+        if bytes == &chain {
+            assert_memory(length, || file.to_json(&mut Size(0)).unwrap());
+            assert_memory(length, || file.to_exact_json(&mut Size(0)).unwrap());
+        }
+    }
+    let invalid = framed([depth + 1, 2 * depth + 2, 2 * depth + 2], &repeated(depth, "90", "08 000004fc 41"));
+    assert_memory(invalid.len() + 2000, || assert!(fault(&invalid).message().contains("tag 252")));
+}
+
+#[test]
+fn deep_levels_go_on_where_they_left_off() {
+    let depth = 600;
+    let counts = |more| [depth + more, 4 * depth + 2 * more, 4 * depth + 2 * more];
+    let nested = |core| [repeated(depth, "b1 41", core), repeated(depth, "42", "")].concat();
+    let bytes = framed(counts(0), &nested("43"));
+    let expected = format!("{}3{}", "Tag1 (1, ".repeat(depth), ", 2)".repeat(depth));
+    assert_eq!(format!("{:?}", Document::parse(&bytes).unwrap().root()), expected);
+
+    // The fault is the last field of the block at the depth 300.
+    let mut payload = nested("43");
+    let at = payload.len() - 300;
+    payload.splice(at..=at, unhex("08 000004fc 41"));
+    let path = format!("value{}…(276 more)…{}[2]", "[1]".repeat(12), "[1]".repeat(11));
+    assert_eq!(fault(&framed(counts(1), &payload)).path(), Some(&*path));
 }
 
 #[test]

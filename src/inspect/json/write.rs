@@ -1,6 +1,7 @@
 //! Writes forms as JSON text, filling their holes without recursion.
 
 use crate::inspect::Form;
+use crate::inspect::table::Stack;
 use crate::inspect::tree::{MAX_INDENT, WIDTH};
 use crate::wire::text::is_printable;
 use alloc::{borrow::Cow, string::String, vec, vec::Vec};
@@ -61,6 +62,32 @@ struct Open<'d> {
     layout: Layout,
 }
 
+impl Open<'_> {
+    /// What is left to do, if no entry is.
+    fn closing(&self) -> Option<Level> {
+        let spread = self.layout == Layout::Spread;
+        match &self.rest {
+            Rest::Object(entries) => (entries.len() == 0).then_some(Level::EndOfObject { spread }),
+            Rest::Array(items) => (items.len() == 0).then_some(Level::EndOfArray { spread }),
+            Rest::Children(items) => (self.taken >= items.len()).then_some(Level::EndOfArray { spread }),
+            Rest::Pairs(items) => (self.taken >= items.len() / 2).then_some(Level::EndOfArray { spread }),
+        }
+    }
+}
+
+/// A container shrinks to this when its last entry begins, so that deep nesting takes little memory.
+#[derive(Clone, Copy, Default)]
+enum Level {
+    #[default]
+    Open,
+    EndOfArray {
+        spread: bool,
+    },
+    EndOfObject {
+        spread: bool,
+    },
+}
+
 pub(super) struct Writer<'o> {
     out: &'o mut dyn Write,
     pub(super) text: String,
@@ -78,13 +105,25 @@ impl<'o> Writer<'o> {
     }
 
     pub(super) fn write<'d>(&mut self, form: Form<'d>, filler: &mut impl Filler<'d>) -> fmt::Result {
-        let mut stack = Vec::new();
-        stack.extend(self.begin(form, self.indent.is_none(), false, filler));
-        while let Some(open) = stack.last_mut() {
-            let (one_line, is_pair) = (open.layout == Layout::Line, matches!(open.rest, Rest::Pairs(_)));
-            match self.advance(open) {
-                Some(form) => stack.extend(self.begin(form, one_line, is_pair, filler)),
-                None => drop(stack.pop()),
+        let mut stack = Vec::from_iter(self.begin(form, self.indent.is_none(), false, filler));
+        let mut levels = Stack::default();
+        stack.iter().for_each(|_| levels.push(Level::Open));
+        while let Some(level) = levels.pop() {
+            match (level, stack.last_mut()) {
+                (Level::Open, Some(open)) => {
+                    let (one_line, is_pair) = (open.layout == Layout::Line, matches!(open.rest, Rest::Pairs(_)));
+                    let form = self.advance(open);
+                    let closing = open.closing();
+                    levels.push(closing.unwrap_or(level));
+                    if closing.is_some() {
+                        stack.pop();
+                    }
+                    if let Some(inner) = form.and_then(|form| self.begin(form, one_line, is_pair, filler)) {
+                        stack.push(inner);
+                        levels.push(Level::Open);
+                    }
+                }
+                _ => self.close(level),
             }
             if self.text.len() > 1 << 14 {
                 self.flush()?;
@@ -126,7 +165,7 @@ impl<'o> Writer<'o> {
         Some(Open { rest, taken: 0, layout })
     }
 
-    /// Writes what stands before the next entry and gives that entry, or closes the container.
+    /// Writes what stands before the next entry and gives that entry.
     fn advance<'d>(&mut self, open: &mut Open<'d>) -> Option<Form<'d>> {
         let unnamed = |form| (None, form);
         let next = match &mut open.rest {
@@ -139,14 +178,7 @@ impl<'o> Writer<'o> {
             }
         };
         let (spread, blank) = (open.layout == Layout::Spread, if self.indent.is_some() { " " } else { "" });
-        let Some((key, form)) = next else {
-            if spread {
-                self.indent = self.indent.map(|levels| levels - 1);
-                self.new_line();
-            }
-            self.text.push(if matches!(open.rest, Rest::Object(_)) { '}' } else { ']' });
-            return None;
-        };
+        let (key, form) = next?;
         if open.taken > 0 {
             self.text.extend([",", if spread { "" } else { blank }]);
         }
@@ -159,6 +191,14 @@ impl<'o> Writer<'o> {
         }
         open.taken += 1;
         Some(form)
+    }
+
+    fn close(&mut self, level: Level) {
+        if matches!(level, Level::EndOfArray { spread: true } | Level::EndOfObject { spread: true }) {
+            self.indent = self.indent.map(|levels| levels - 1);
+            self.new_line();
+        }
+        self.text.push(if matches!(level, Level::EndOfObject { .. }) { '}' } else { ']' });
     }
 
     fn levels(&self) -> usize {

@@ -1,0 +1,71 @@
+//! The containers that are open around a value.
+
+use super::table::Stack;
+use alloc::vec::Vec;
+
+/// Up to this depth no container is put away, so that ordinary values pay nothing.
+const SHALLOW: usize = 256;
+/// A container that has given more children is not put away. It has taken as many bytes of input, and going through
+/// them again at each return would be quadratic.
+const FEW_CHILDREN: u8 = 32;
+
+/// A container that is put away, to be opened again and advanced past the children that it has given.
+#[derive(Clone, Copy)]
+pub(super) struct Bookmark {
+    pub(super) index: u32,
+    pub(super) taken: usize,
+}
+
+pub(super) enum Ancestor<T> {
+    Open(T),
+    PutAway(Bookmark),
+}
+
+/// A stack of cursors. A level of OCaml takes one byte of input and a cursor takes over a hundred, so deep ones are
+/// kept as bookmarks.
+pub(super) struct Ancestors<T> {
+    open: Vec<T>,
+    indices: Stack<u32>,
+    /// For each level, the children that its bookmark has given, or 0 if it is open.
+    taken: Stack<u8>,
+}
+
+impl<T> Ancestors<T> {
+    pub(super) fn new() -> Self {
+        Self { open: Vec::new(), indices: Stack::default(), taken: Stack::default() }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.taken.len()
+    }
+
+    /// Without a bookmark, the cursor is kept as it is.
+    pub(super) fn push(&mut self, cursor: T, bookmark: Option<Bookmark>) {
+        match bookmark.filter(|bookmark| self.len() >= SHALLOW && (1..=FEW_CHILDREN.into()).contains(&bookmark.taken)) {
+            Some(Bookmark { index, taken }) => {
+                self.indices.push(index);
+                self.taken.push(taken as u8);
+            }
+            None => {
+                self.open.push(cursor);
+                self.taken.push(0);
+            }
+        }
+    }
+
+    pub(super) fn pop(&mut self) -> Option<Ancestor<T>> {
+        Some(match self.taken.pop()? {
+            0 => Ancestor::Open(self.open.pop()?),
+            taken => Ancestor::PutAway(Bookmark { index: self.indices.pop()?, taken: taken.into() }),
+        })
+    }
+
+    /// The container at a level, in time linear in that level.
+    pub(super) fn get(&self, level: usize) -> Option<Ancestor<&T>> {
+        let open = (0..level).filter(|&outer| self.taken.get(outer) == 0).count();
+        Some(match self.taken.get(level) {
+            0 => Ancestor::Open(self.open.get(open)?),
+            taken => Ancestor::PutAway(Bookmark { index: self.indices.get(level - open), taken: taken.into() }),
+        })
+    }
+}
