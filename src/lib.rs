@@ -1,4 +1,36 @@
-//! Read, write and explain the marshal formats of Python, Ruby and OCaml, without running them.
+//! Read, write and explain the marshal formats of Python, Ruby and OCaml, without running those languages.
+//!
+//! Whatever parses is written back byte for byte. Bad input gives an [`Error`] with its offset and its path, and costs
+//! time and memory in proportion to its size, within [`Limits`].
+//!
+//! ```
+//! use marshalry::python::Document;
+//!
+//! let bytes = b"{z\x04namez\x03Ada0"; // {"name": "Ada"}
+//! let document = Document::parse(bytes)?;
+//! assert_eq!(document.root().get("name").and_then(|name| name.as_str()), Some("Ada"));
+//! assert_eq!(document.to_bytes()?, bytes);
+//! # Ok::<(), marshalry::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | read, change or write Python's `marshal` and `.pyc` files | [`python`] |
+//! | the same for Ruby's and OCaml's `Marshal` | `ruby` and `ocaml`, which have the same names where the job is the same |
+//! | check, show, explain or compare files of any format, as the command does | [`File`] |
+//!
+//! # Features
+//!
+//! With none, the crate is the Python codec and [`File`], on `no_std` + `alloc`.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `std` | Streams from an `io::Read` |
+//! | `serde` (default) | `from_slice` and `to_vec`, for Python and Ruby |
+//! | `ruby`, `ocaml` | Those formats |
+//! | `json` | `File::to_json`, `File::to_exact_json`, `from_json` and `from_exact_json` |
+//! | `arbitrary` | `Arbitrary` for each `Document` |
+//! | `cli` (default) | The command, with `std`, `ruby`, `ocaml` and `json`. A library does well to turn it off |
 
 #![no_std]
 #![forbid(unsafe_code)]

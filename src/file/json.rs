@@ -7,12 +7,20 @@ use alloc::{borrow::Cow, format, string::ToString, vec::Vec};
 use core::{fmt, str::FromStr};
 
 impl File<'_> {
-    /// Writes plain JSON, a line for each value. Sharing is expanded within the [`Limits`](crate::Limits), and a cycle is an error.
+    /// Writes plain JSON, a line for each value. Sharing is expanded within the [`Limits`](crate::Limits), and a cycle
+    /// is an error.
+    ///
+    /// ```
+    /// let mut json = String::new();
+    /// marshalry::File::new(b"{z\x01a)\x02TN0N")?.to_json(&mut json)?;
+    /// assert_eq!(json, "{\"a\":[true,null]}\nnull\n");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     pub fn to_json(&self, out: &mut dyn fmt::Write) -> Result<()> {
         write_plain(self.parts(), self.format == Format::Pyc, &self.options.limits, out)
     }
 
-    /// Writes the JSON from which [`from_exact_json`] makes the same bytes again.
+    /// Writes the JSON from which [`from_exact_json`] makes the same bytes again, in this and every later release.
     pub fn to_exact_json(&self, out: &mut dyn fmt::Write) -> Result<()> {
         let release = match self.format {
             Format::Python => self.release(),

@@ -19,6 +19,9 @@ const EMPTY: &str = "Whatever wrote it may have failed, or not have finished";
 
 /// The bytes of a file whose format is known. Each job parses them anew, one value at a time.
 ///
+/// What `show`, `explain` and `diff` write is for people, and may change between releases. A job that fails may have
+/// written a part of its output. If `out` fails, the error is [`ErrorKind::Io`].
+///
 /// ```
 /// use marshalry::{Difference, File, Format, ShowOptions};
 ///
@@ -43,7 +46,8 @@ pub struct File<'a> {
 }
 
 impl<'a> File<'a> {
-    /// Tells the format from the content. Fails if that is empty or plainly something else, such as text or gzip.
+    /// Tells the format from the content. Fails with [`ErrorKind::UnknownFormat`] if that is empty or plainly
+    /// something else, such as text or gzip. A damaged file fails only in the jobs.
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
         Self::with_options(bytes, &FileOptions::new())
     }
@@ -68,7 +72,7 @@ impl<'a> File<'a> {
         self.codec().release(self.bytes)
     }
 
-    /// Parses, validates, writes back and compares.
+    /// Parses, validates, writes back and compares: fails if the file is damaged, or its language would not load it.
     pub fn check(&self) -> Result<()> {
         let mut offset = 0;
         for part in self.parts() {

@@ -104,7 +104,7 @@ fn large_values(scale: usize) {
 
 #[test]
 fn large_values_at_a_small_scale() {
-    large_values(32);
+    large_values(50);
 }
 
 #[test]

@@ -81,7 +81,7 @@ impl Scratch {
         let folders = iter::once(Path::new(MARSHALRY).parent().unwrap().to_owned()).chain(env::split_paths(&path));
         let mut command = Command::new(program);
         command.current_dir(self.0.path()).env("PATH", env::join_paths(folders).unwrap()).stdin(Stdio::null());
-        command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE").env("TERM", "xterm");
+        command.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE").env_remove("COLUMNS").env("TERM", "xterm");
         command
     }
 

@@ -47,6 +47,24 @@ pub(super) fn error_at(text: &str, offset: usize, message: impl Display) -> Erro
     Error::new(ErrorKind::Json, format!("line {line}, column {column}: {message}"))
 }
 
+/// The parser's complaint at `at` about the token at `start`, in better words where the cause is a common one.
+#[cold]
+fn syntax_error(text: &str, start: usize, at: usize, complaint: &str) -> Error {
+    let rest = |offset: usize| text.as_bytes().get(offset..).unwrap_or_default();
+    let (at, message) = match rest(start) {
+        token if has_lone_surrogate(token) => {
+            (start, "a string cannot have a lone surrogate. Write its bytes as {\"base64\": …}".into())
+        }
+        token if ["NaN", "Infinity", "-Infinity"].iter().any(|word| token.starts_with(word.as_bytes())) => {
+            (start, "NaN and Infinity are no numbers. The exact form has {\"float\": \"nan\"} and \"inf\"".into())
+        }
+        [b'/' | b'#', ..] => (start, "comments are not allowed".into()),
+        _ if rest(at).trim_ascii().is_empty() => (at, "the text ends inside a value".into()),
+        _ => (at, escaped(complaint.as_bytes(), 200)),
+    };
+    error_at(text, at, format!("not valid JSON: {message}"))
+}
+
 /// Whether the text starts with a string that has half of an escaped pair, as Python's `json` may write it.
 fn has_lone_surrogate(text: &[u8]) -> bool {
     let Some(mut rest) = text.strip_prefix(b"\"") else { return false };
@@ -113,14 +131,7 @@ impl<'t> Tree<'t> {
                 Some(Ok(event)) => tree.add(&event, start, &mut open),
                 Some(Err(error)) => {
                     let at = first + error.location().start.offset as usize;
-                    return Err(if has_lone_surrogate(rest(start)) {
-                        let message = "the string has a lone surrogate, which is no Unicode text";
-                        error_at(text, start, message).with_hint("Write its bytes as {\"base64\": …}")
-                    } else if rest(at).trim_ascii().is_empty() {
-                        error_at(text, at, "not valid JSON: the text ends inside a value")
-                    } else {
-                        error_at(text, at, format!("not valid JSON: {}", escaped(error.message().as_bytes(), 200)))
-                    });
+                    return Err(syntax_error(text, start, at, error.message()));
                 }
                 None => {}
             }

@@ -59,3 +59,4 @@ END
 echo 'val answer : int' > answer.mli
 ocamlc5 -nopervasives -no-keep-locs -c answer.mli
 rm answer.mli
+# compressed.marshal is the vector "leaves" of conformance/ocaml/compressed.jsonl.
