@@ -89,7 +89,8 @@ fn a_new_kind_gets_its_dispatch_and_its_constructor() {
 
         [[field]]"#;
     let rust = generated("tags.toml", "[[field]]", addition).unwrap();
-    assert!(rust.contains("Tag::Range => self.open(Tag::Range, marks, 2)"));
-    assert!(rust.contains("Tag::Range => self.items::<0>(126, node)"));
+    let words = rust.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(words.contains("Some(Tag::Range) => self.open(Tag::Range, marks_of(byte), 2)"));
+    assert!(words.contains("payload: Payload::Items, byte: 126, width: 0"));
     assert!(rust.contains("pub fn range(&mut self, first: Id, last: Id) -> Result<Id>"));
 }
