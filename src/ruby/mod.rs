@@ -72,6 +72,10 @@ pub use spec::Kind;
 pub use time::Time;
 pub use value::Value;
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/ruby.md")]
+struct Manual;
+
 crate::wire::streams! {
     /// ```
     /// use marshalry::ruby::Stream;

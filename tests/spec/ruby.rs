@@ -36,3 +36,11 @@ fn a_fault_in_a_section_names_the_section() {
     assert_fault("minor = 8", "", "version: missing field `minor`");
     assert_fault("[names]", "[colours]\n[names]", "colours: unknown key");
 }
+
+#[test]
+fn a_new_tag_reaches_the_reader_and_the_writer() {
+    let tag =
+        "[[tag]]\nname = \"ROW\"\nbyte = \"r\"\nkind = \"array\"\nshape = \"items\"\nindex = \"first\"\n\n[[tag]]";
+    let code = crate::generated("ruby.toml", "[[tag]]", tag).unwrap();
+    assert!(code.contains("b'r' => self.read_items(Tag::Row)") && code.contains("Tag::Row => self.write_items("));
+}
