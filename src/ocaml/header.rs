@@ -158,10 +158,15 @@ impl Header {
 
     /// Reads from the start of the input.
     pub(super) fn read(input: &mut impl Input, trace: &mut impl Trace) -> Result<Self> {
-        // The first byte alone, so that a stream can tell its end from a cut magic number.
-        input.byte()?;
-        input.take(Model::Small.row().magic.len() - 1)?;
-        let model = Model::of(input.since(0)).ok_or_else(|| unknown_magic(input.since(0)))?;
+        // A byte at a time, which tells a stream's end and a few stray bytes from a cut magic number.
+        let model = loop {
+            input.byte()?;
+            if let Some(model) = Model::of(input.since(0)) {
+                break model;
+            } else if !Model::ALL.iter().any(|model| model.row().magic.starts_with(input.since(0))) {
+                return Err(unknown_magic(input.bytes()));
+            }
+        };
         trace_bytes(trace, input, 0, "magic", || format!("a value with the {} header", model.row().name));
 
         let mut header = Self::new(model);
@@ -204,7 +209,8 @@ impl Header {
 
 #[cold]
 fn unknown_magic(bytes: &[u8]) -> Error {
-    let message = format!("{} is not the magic number of a marshalled OCaml value", super::notation::hex(bytes));
+    let bytes = bytes.get(..Model::Small.row().magic.len()).unwrap_or(bytes);
+    let message = format!("a marshalled OCaml value cannot start with the bytes {}", super::notation::hex(bytes));
     let error = Error::new(ErrorKind::UnknownMagic, message).at(0);
     if super::segments::Magic::prefixes().any(|(_, prefix)| prefix.as_bytes().starts_with(bytes)) {
         return error.with_hint("It starts like a compiler's file, which ocaml::CompilerFile reads");

@@ -70,3 +70,7 @@ crate::wire::streams! {
     /// # Ok::<(), marshalry::Error>(())
     /// ```
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/ocaml.md")]
+struct Manual;

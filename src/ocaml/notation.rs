@@ -80,6 +80,9 @@ fn string(bytes: &[u8], limit: usize) -> String {
     let head = bytes.get(..limit.saturating_add(1).saturating_mul(4)).unwrap_or(bytes);
     let units =
         head.utf8_chunks().flat_map(|chunk| chunk.valid().chars().map(Ok).chain(chunk.invalid().iter().map(Err)));
+    // In binary data such as a digest, what happens to be UTF-8 is no text.
+    let is_text =
+        str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none() && head.len() < bytes.len());
     let mut out = String::from('"');
     for (count, unit) in units.enumerate() {
         if count == limit {
@@ -87,7 +90,7 @@ fn string(bytes: &[u8], limit: usize) -> String {
         }
         let _ = match unit {
             Ok(c @ ('"' | '\\' | '\n' | '\r' | '\t')) => write!(out, "{}", c.escape_default()),
-            Ok(c) if text::is_printable(c) => out.write_char(c),
+            Ok(c) if text::is_printable(c) && (is_text || c.is_ascii()) => out.write_char(c),
             Ok(c) => c.encode_utf8(&mut [0; 4]).bytes().try_for_each(|byte| write!(out, "\\{byte:03}")),
             Err(byte) => write!(out, "\\{byte:03}"),
         };

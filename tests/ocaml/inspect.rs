@@ -37,6 +37,8 @@ fn each_kind_has_a_notation_a_plain_and_an_exact_form() {
         ([0, 0, 0], "00 ff", "-1", json!(-1), json!(-1)),
         ([1, 2, 2], "22 1b22", r#""\027\"""#, json!("\u{1b}\""), json!("\u{1b}\"")),
         ([1, 2, 2], "21 ff", r#""\255""#, json!({"base64": "/w=="}), json!({"string": {"base64": "/w=="}})),
+        ([1, 2, 2], "22 c3a9", "\"é\"", json!("é"), json!("é")),
+        ([1, 2, 2], "23 c3a9ff", r#""\195\169\255""#, json!({"base64": "w6n/"}), json!({"string": {"base64": "w6n/"}})),
         ([1, 3, 2], "0b 3ff0000000000000", "1.", json!(1.0), json!({"float": 1.0, "code": "DOUBLE_BIG"})),
         ([1, 3, 2], "0e01 000000000000f07f", "[|infinity|]", json!(["Infinity"]), json!({"float-array": ["inf"]})),
         (
@@ -95,6 +97,12 @@ fn a_compilers_file_is_shown_and_restored_part_by_part() {
 fn check_places_a_wrong_count_in_the_file() {
     let channel = file(&[b"V", &marshal([1, 0, 0], "41")]);
     assert_eq!(File::new(&channel).unwrap().check().unwrap_err().offset(), Some(30));
+}
+
+#[test]
+fn stray_bytes_after_a_channel_are_no_cut_value() {
+    let error = File::new(&file(&[b"V", b"\n"])).unwrap().check().unwrap_err();
+    assert_eq!((error.kind(), error.offset()), (marshalry::ErrorKind::UnknownMagic, Some(22)));
 }
 
 #[test]
