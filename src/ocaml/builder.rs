@@ -21,10 +21,10 @@ use num_bigint::BigInt;
 /// let mut builder = document.builder();
 /// let (name, one, two) = (builder.str("a"), builder.int(1), builder.int(2));
 /// let numbers = builder.list([one, two])?;
-/// let root = builder.tuple([name, numbers])?;
+/// let root = builder.tuple([numbers, name])?;
 /// builder.set_root(root)?;
-/// assert_eq!(format!("{:?}", document.root()), r#"("a", [1; 2])"#);
-/// assert!(document.to_bytes()?.ends_with(b"\xa0\x21a\xa0\x41\xa0\x42\x40"));
+/// assert_eq!(format!("{:?}", document.root()), r#"([1; 2], "a")"#);
+/// assert!(document.to_bytes()?.ends_with(b"\xa0\xa0\x41\xa0\x42\x40\x21a"));
 /// # Ok::<(), marshalry::Error>(())
 /// ```
 #[derive(Debug)]
