@@ -97,6 +97,9 @@ fn large_values(scale: usize) {
     let json = withstands(&rising, &falling, "2 differences in value").fine();
     assert!(json.contains(&format!(",{}]]", members - 1)));
 
+    let integers = |digit| counted(b'(', members / 10, &integer(b'l', 10, digit).repeat(members / 10));
+    withstands(&integers(0), &integers(1), &format!("{} differences", members / 10)).fine();
+
     let uses = 100_000 / scale;
     let often = [integer(0x80 | b'l', bytes, 0), counted(b'r', 0, b"").repeat(uses - 1)].concat();
     withstands(&counted(b'(', uses, &often), b")\0", &format!("{uses} differences")).fails(1, "--max-output");

@@ -13,12 +13,15 @@ use crate::inspect::tree::preview;
 use crate::inspect::{Data, View};
 use crate::wire::path::join;
 use crate::wire::text::{BRIEF, escaped};
-use alloc::{collections::BTreeSet, format, string::String, vec, vec::Vec};
+use alloc::{format, string::String, vec, vec::Vec};
 use core::fmt::{Debug, Write};
 use core::mem::discriminant;
+use hashbrown::HashSet;
 
 /// The longest run of inserted or removed items that is recognised in a linked list.
 const LOOKAHEAD: usize = 16;
+/// After looking ahead in vain this often, the lists have little in common and are paired by position.
+const VAIN_LOOKS: usize = 1 << 16;
 /// The work that may go into comparing a shared value again with something else. After that, a difference is
 /// reported where the two part, without looking inside.
 const REVISITS: usize = 1 << 22;
@@ -30,8 +33,9 @@ pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32
         left: Side::new(left.0, &glances.0),
         right: Side::new(right.0, &glances.1),
         classes: Classes::default(),
-        unequal: BTreeSet::new(),
+        unequal: HashSet::new(),
         budget: REVISITS,
+        vain_looks: 0,
         pending: Vec::new(),
         path: Vec::new(),
         report,
@@ -100,7 +104,10 @@ impl<'v> Side<'v> {
 
     /// How many cells must be skipped to arrive at an outlook.
     fn distance_to(&mut self, cell: u32, outlook: [Option<u64>; 2]) -> Option<usize> {
-        cells(self.view, cell).take(LOOKAHEAD).position(|(cell, _)| self.outlook(cell) == outlook)
+        let mut heads = cells(self.view, cell).map(|(_, head)| self.digests.of(head)).peekable();
+        core::iter::from_fn(|| Some([Some(heads.next()?), heads.peek().copied()]))
+            .take(LOOKAHEAD)
+            .position(|it| it == outlook)
     }
 }
 
@@ -111,8 +118,9 @@ struct Walk<'w, 'o> {
     /// Pairs of equal digests that were compared, and all that follow from them.
     classes: Classes,
     /// Containers of different digests that were compared.
-    unequal: BTreeSet<(u32, u32)>,
+    unequal: HashSet<(u32, u32)>,
     budget: usize,
+    vain_looks: usize,
     pending: Vec<Task>,
     path: Vec<Step>,
     report: &'w mut Report<'o>,
@@ -235,8 +243,11 @@ impl Walk<'_, '_> {
         let (mut old, mut new) = (cells(self.left.view, a), cells(self.right.view, b));
         let (outlook, other_outlook) = (self.left.outlook(a), self.right.outlook(b));
         let (mut removed, mut added) = (None, None);
-        if outlook[0] != other_outlook[0] && outlook[1].is_none_or(|next| Some(next) != other_outlook[1]) {
+        let have_parted =
+            outlook[0] != other_outlook[0] && outlook[1].is_none_or(|next| Some(next) != other_outlook[1]);
+        if have_parted && self.vain_looks < VAIN_LOOKS {
             (removed, added) = (self.left.distance_to(a, other_outlook), self.right.distance_to(b, outlook));
+            self.vain_looks += usize::from(removed.or(added).is_none());
         }
         if let Some(count) = removed.filter(|&removed| added.is_none_or(|added| removed <= added)) {
             self.right.part(b, a);

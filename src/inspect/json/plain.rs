@@ -72,7 +72,9 @@ impl<'d> Plain<'d> {
     fn big_int(&mut self, index: u32, value: &BigInt) -> Form<'d> {
         match value.bits() {
             ..=256 => Form::Number(value.to_string()),
-            ..=MAX_DECIMAL_BITS => Form::Number(self.digits.entry(index).or_insert_with(|| value.to_string()).clone()),
+            257..=MAX_DECIMAL_BITS => {
+                Form::Number(self.digits.entry(index).or_insert_with(|| value.to_string()).clone())
+            }
             _ => Form::tagged("hex", Form::Text(format!("{value:#x}").into())),
         }
     }

@@ -60,6 +60,7 @@ impl<'j> Json<'j> {
         }
     }
 
+    /// Finding the line takes a pass over the text, so an error is no way to try one reading before another.
     #[cold]
     pub(crate) fn error(self, message: impl Display) -> Error {
         error_at(self.tree.text, self.entry().offset as usize, message)
@@ -100,7 +101,7 @@ impl<'j> Json<'j> {
     pub(crate) fn big_int(self) -> Result<BigInt> {
         let (Shape::Number(text) | Shape::Text(text)) = self.shape() else { return Err(self.expected("an integer")) };
         let (sign, digits) = signed(text);
-        if let Some(value) = self.hex() {
+        if let Some(value) = text.parse::<i64>().ok().map(BigInt::from).or_else(|| self.hex()) {
             return Ok(value);
         } else if digits.len() as u64 > MAX_DECIMAL_BITS / 3 {
             let message = format!("an integer of {} digits must be written in hex", digits.len());

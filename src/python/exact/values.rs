@@ -85,10 +85,8 @@ impl<'j> Values<'j> {
                 return Ok(Node::scalar(kind.tag_where(|tag| tag.shape == shape), 0));
             }
             Shape::Int | Shape::Digits => {
-                return Ok(json
-                    .int()
-                    .map(spell::int)
-                    .or_else(|_| json.big_int().map(|big| spell::digits(arena, &big)))?);
+                let number = json.big_int()?;
+                return Ok(i64::try_from(&number).map_or_else(|_| spell::digits(arena, &number), spell::int));
             }
             Shape::Float | Shape::TextFloat => return Ok(spell::float(json.float()?)),
             Shape::Complex | Shape::TextComplex => {
