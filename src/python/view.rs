@@ -2,8 +2,8 @@
 
 use super::number::split_text;
 use super::scalar::Scalar;
-use super::spec::{Field, Kind, Shape, Slot, Tag, mark, spec_of};
-use super::{Document, code, notation, path};
+use super::spec::{Field, Kind, Shape, Slot, mark, spec_of};
+use super::{Document, code, notation, path, spell};
 use crate::inspect::{Data, Member, Name, Notation, Spelling, View};
 use crate::wire::text::{BRIEF, escaped};
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
@@ -41,9 +41,12 @@ impl View for &Document<'_> {
 
     fn variant(&self, index: u32) -> Cow<'_, str> {
         // An integer that needs its digits is a `long` whoever made it.
-        let value = self.value(index);
-        let is_own_type = self.release.spec().own_types.contains(&Tag::of(value.node()));
-        Cow::Borrowed(if is_own_type && !value.node().has(mark::NEW) && value.as_i64().is_some() { "long" } else { "" })
+        let (value, release) = (self.value(index), self.release.spec());
+        let is_own_type = |tag| release.own_types.contains(&tag);
+        let is_long = !release.own_types.is_empty()
+            && value.as_i64().is_some()
+            && spell::choose(&self.arena, value.node(), release, release.version).is_some_and(is_own_type);
+        Cow::Borrowed(if is_long { "long" } else { "" })
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 mod builder;
 mod edits;
 mod hostile;
+mod memory;
 mod normalize;
 mod pyc;
 #[cfg(feature = "serde")]

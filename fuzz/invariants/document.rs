@@ -1,0 +1,63 @@
+//! What holds for the documents of all formats. They share their methods' names but no trait, hence the macro.
+
+use marshalry::{ErrorKind, Result};
+
+/// The bytes, unless the value has a right to be refused.
+pub fn expressible(written: Result<Vec<u8>>) -> Option<Vec<u8>> {
+    let may_refuse = |kind| matches!(kind, ErrorKind::Inexpressible | ErrorKind::LimitExceeded);
+    written.inspect_err(|error| assert!(may_refuse(error.kind()), "{error:?}")).ok()
+}
+
+/// Defines the checks for the `Document`, `ReadOptions` and `ReadStream` that are in scope.
+macro_rules! checks {
+    () => {
+        /// A parsed document writes back exactly, however it is held or was read, and takes edits.
+        fn check_parsed(document: Document<'_>, bytes: &[u8], options: &ReadOptions) {
+            assert_eq!(document.to_bytes().expect("what parses writes"), bytes);
+            super::file::assert_inert(&format!("{document:?}"));
+            if let Err(error) = document.validate() {
+                super::file::assert_inert(&error.to_string());
+            }
+            let streamed = ReadStream::with_options(bytes, options).next().expect("a value").expect("it streams");
+            assert_eq!(streamed, document);
+            // The codec ignores what follows the value, which leaves those bytes to choose the edits.
+            let choices = document.trailing().to_vec();
+            check_edits(document.into_owned(), &mut arbitrary::Unstructured::new(&choices), options);
+        }
+
+        /// What was written parses, as the same value.
+        fn check_written(document: &Document<'_>, bytes: &[u8], options: &ReadOptions) {
+            let parsed = Document::parse_with(bytes, options).expect("what was written parses");
+            assert_eq!(parsed, *document);
+            assert_eq!(parsed.to_bytes().expect("what parses writes"), bytes);
+        }
+
+        fn check_edits(mut document: Document<'_>, choices: &mut arbitrary::Unstructured<'_>, options: &ReadOptions) {
+            const MOST_EDITS: usize = 8;
+            let mut ids: Vec<_> = document.values().map(|value| value.id()).collect();
+            let mut builder = document.builder();
+            ids.extend([builder.int(1 << 40), builder.str("new"), builder.float(0.5)]);
+            for _ in 0..MOST_EDITS {
+                let Ok(&[edit, target, item, index]) = choices.bytes(4) else { break };
+                let [target, item] = [target, item].map(|choice| ids[usize::from(choice) % ids.len()]);
+                let index = usize::from(index % 4);
+                let outcome = match edit % 8 {
+                    0 => builder.replace(target, index, item),
+                    1 => builder.insert(target, index, item),
+                    2 => builder.push(target, item),
+                    3 => builder.remove(target, index),
+                    4 => builder.set_root(item),
+                    _ => own_edit(&mut builder, edit / 8, target, item, ids[index % ids.len()]),
+                };
+                if let Err(error) = outcome {
+                    assert_eq!(error.kind(), marshalry::ErrorKind::BadEdit, "{error}");
+                }
+            }
+            if let Some(bytes) = super::document::expressible(document.to_bytes()) {
+                check_written(&document, &bytes, options);
+            }
+        }
+    };
+}
+
+pub(super) use checks;
