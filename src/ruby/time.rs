@@ -10,7 +10,6 @@ use alloc::format;
 use core::fmt;
 use num_bigint::BigInt;
 
-pub(super) const LEAST_BYTES: usize = size_of::<[u32; 2]>();
 const DAY: i64 = 86_400;
 const BILLION: u64 = 1_000_000_000;
 /// The days in the 400 years after which the calendar repeats.
@@ -71,7 +70,8 @@ impl Time {
     }
 
     fn read(bytes: &[u8], year: Option<i64>) -> Option<Self> {
-        let ([date, clock], beyond) = split(bytes)?;
+        // Bytes to spare are the work of a program that has replaced `Time#_dump`.
+        let ([date, clock], beyond, []) = split(bytes)? else { return None };
         let bits = |word: u32, shift: u32, count: u32| i64::from(word >> shift & ((1 << count) - 1));
         if bits(date, 31, 1) == 0 {
             // Before Ruby 1.8: seconds and microseconds.
@@ -137,17 +137,15 @@ pub(super) fn is_time(value: Value<'_>) -> bool {
     value.kind() == Kind::UserDefined && value.class().is_some_and(|class| class.payload() == TIME_CLASS.as_bytes())
 }
 
-/// The two words of a time, and for a year beyond their 16 bits the distance from the nearest that fits. Anything
-/// else is the work of a program that has replaced `Time#_dump`.
-fn split(bytes: &[u8]) -> Option<([u32; 2], &[u8])> {
+/// What MRI reads of a time: two words, and for a year beyond their 16 bits the distance from the nearest that fits.
+/// Last come the bytes that it leaves.
+pub(super) fn split(bytes: &[u8]) -> Option<([u32; 2], &[u8], &[u8])> {
     let mut input = Cursor::new(bytes, &Limits::new());
     let words = [input.array().ok()?, input.array().ok()?].map(u32::from_le_bytes);
-    if bytes.len() == LEAST_BYTES {
-        return Some((words, &[]));
-    }
-    let length = packed::read(&mut input).ok()?.value;
-    let rest = bytes.get(input.position()..)?;
-    (words[0] >> 31 == 1 && rest.len() as i64 == length).then_some((words, rest))
+    let has_year = input.position() < bytes.len() && words[0] >> 31 == 1;
+    let length = if has_year { usize::try_from(packed::read(&mut input).ok()?.value).ok()? } else { 0 };
+    let (year, spare) = bytes.get(input.position()..)?.split_at_checked(length)?;
+    Some((words, year, spare))
 }
 
 /// Three decimal digits, one in each half of a byte.

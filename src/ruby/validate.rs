@@ -39,7 +39,7 @@ fn fault(document: &Document<'_>, index: u32) -> Option<String> {
         Shape::Symbol => symbol_fault(value),
         Shape::Bytes if !matches!(value.kind(), Kind::String | Kind::Float) => name_fault(value),
         Shape::ClassBytes if time::is_time(value) => {
-            (value.as_bytes()?.len() < time::LEAST_BYTES).then(|| "a Time whose bytes end too soon".into())
+            time::split(value.as_bytes()?).is_none().then(|| "a Time whose bytes end too soon".into())
         }
         Shape::ClassFields | Shape::ClassBytes | Shape::ClassValue => {
             let (&class, fields) = value.edges().split_first()?;

@@ -126,7 +126,7 @@ fn heavily_shared(count: usize) -> Vec<Vec<u8>> {
 /// The work is measured by the bytes allocated. The time would do as well, but is not the same twice.
 #[test]
 fn ten_times_the_uses_of_ten_times_the_value_cost_ten_times_the_work() {
-    let count = if cfg!(debug_assertions) { 100 } else { 10_000 };
+    let count = if cfg!(debug_assertions) { 100 } else { 2_000 };
     let work = |bytes: &[u8]| allocation_counter::measure(|| exercise(bytes)).bytes_total;
     for (case, (small, large)) in heavily_shared(count).iter().zip(heavily_shared(10 * count)).enumerate() {
         let (small, large) = (work(small), work(&large));

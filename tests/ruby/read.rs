@@ -8,7 +8,7 @@ fn shown(body: &[u8]) -> String {
 
 #[test]
 fn an_error_has_its_offset_and_path() {
-    let cases: [(&[u8], _, _, _); 7] = [
+    let cases: [(&[u8], _, _, _); 8] = [
         (b"[\x07i\x06@\x0a", ErrorKind::BadReference, 6, "value[1]"),
         (b"o:\x06A\x06:\x07@a[\x06;\x0a", ErrorKind::BadSymlink, 13, "value.@a[0]"),
         (b"{\x06:\x06kI[\x070?", ErrorKind::UnknownTag, 11, "value[:k][1]"),
@@ -16,6 +16,7 @@ fn an_error_has_its_offset_and_path() {
         (b"}\x00U:\x06A\"\xfa", ErrorKind::Malformed, 8, "value.default.dump"),
         (b"[\x06o:\x06A\x06i\x06", ErrorKind::Malformed, 9, "value[0]"),
         (b"[\x07TI[\x00\x06:\x06ET", ErrorKind::Invalid, 5, "value[1]"),
+        (b"[\x06u:\x09Time\x0e\0\0\0\xc0\0\0\0\0\x07", ErrorKind::Invalid, 4, "value[0]"),
     ];
     for (body, kind, offset, path) in cases {
         let error = Document::parse(&marshal(body)).and_then(|document| document.validate()).unwrap_err();
