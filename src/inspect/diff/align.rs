@@ -5,10 +5,11 @@ use alloc::{vec, vec::Vec};
 /// For each item on the left, the position of its partner on the right.
 pub(super) type Partners = Vec<Option<u32>>;
 
-fn sorted(digests: &[u64]) -> Vec<(u64, u32)> {
-    let mut sorted: Vec<_> = digests.iter().copied().zip(0..).collect();
-    sorted.sort_unstable();
-    sorted
+/// Each digest with its position, in order. Only the positions are stored, as an item may be one byte of a file.
+fn sorted(digests: &[u64]) -> impl Iterator<Item = (u64, u32)> {
+    let mut positions: Vec<_> = (0..digests.len() as u32).collect();
+    positions.sort_unstable_by_key(|&position| (digests[position as usize], position));
+    positions.into_iter().map(|position| (digests[position as usize], position))
 }
 
 /// Pairs equal digests wherever they stand; repeated ones in their order.
@@ -17,7 +18,7 @@ pub(super) fn unordered(left: &[u64], right: &[u64]) -> Partners {
         return (0..left.len() as u32).map(Some).collect();
     }
     let mut partners = vec![None; left.len()];
-    let mut others = sorted(right).into_iter().peekable();
+    let mut others = sorted(right).peekable();
     for (digest, position) in sorted(left) {
         while others.next_if(|&(other, _)| other < digest).is_some() {}
         partners[position as usize] = others.next_if(|&(other, _)| other == digest).map(|(_, partner)| partner);
@@ -38,7 +39,7 @@ pub(super) fn ordered(left: &[u64], right: &[u64]) -> Partners {
     if ends.0 == ends.1 && anchors.len() <= middle.iter().zip(other_middle).filter(same).count() + 1 {
         anchors.clear();
     }
-    let anchors = anchors.into_iter().map(|(a, b)| (a + prefix, b + prefix));
+    let anchors = anchors.into_iter().map(|(a, b)| (a as usize + prefix, b as usize + prefix));
     let mut partners = vec![None; left.len()];
     let mut from = (0, 0);
     for to in anchors.chain([ends, (left.len(), right.len())]) {
@@ -51,19 +52,21 @@ pub(super) fn ordered(left: &[u64], right: &[u64]) -> Partners {
 }
 
 /// The most pairs of which no two cross, by patience sorting.
-fn longest_rise(partners: &Partners) -> Vec<(usize, usize)> {
-    let mut before = vec![None; partners.len()];
-    let mut ends: Vec<u32> = Vec::new();
+fn longest_rise(partners: &Partners) -> Vec<(u32, u32)> {
+    let mut before = vec![0; partners.len()];
+    let mut ends: Vec<u32> = Vec::with_capacity(partners.len());
     for (position, partner) in (0..).zip(partners).filter(|(_, partner)| partner.is_some()) {
         let length = ends.partition_point(|&end| partners[end as usize] < *partner);
-        before[position as usize] = ends[..length].last().copied();
+        before[position as usize] = ends[..length].last().copied().unwrap_or(0);
         match ends.get_mut(length) {
             Some(end) => *end = position,
             None => ends.push(position),
         }
     }
-    let positions = core::iter::successors(ends.last().copied(), |&position| before[position as usize]);
-    let mut rise: Vec<_> = positions.filter_map(|at| Some((at as usize, partners[at as usize]? as usize))).collect();
-    rise.reverse();
-    rise
+    // The last end is that of the longest rise, whose earlier positions now take the places of the other ends.
+    for length in (1..ends.len()).rev() {
+        ends[length - 1] = before[ends[length] as usize];
+    }
+    drop(before);
+    ends.iter().map(|&position| (position, partners[position as usize].unwrap_or(0))).collect()
 }

@@ -2,6 +2,7 @@
 
 mod align;
 mod glance;
+mod plan;
 mod report;
 mod values;
 

@@ -10,6 +10,8 @@ use core::fmt::{self, Write};
 /// How many lines are printed unless all are asked for: of differences in value, and for each aspect of spelling.
 const VALUE_LINES: usize = 100;
 const SPELLING_LINES: usize = 5;
+/// How much of the lines on spelling is held back at most.
+const HELD_BYTES: usize = 1 << 18;
 
 /// The aspect of a header's fields, whose paths name it already.
 pub(super) const HEADER: &str = "header";
@@ -56,7 +58,7 @@ impl<'o> Report<'o> {
     pub(super) fn spelling(&mut self, aspect: &'static str, place_and_detail: impl FnOnce() -> (String, String)) {
         let count = self.aspects.entry(aspect).or_default();
         *count += 1;
-        if self.style.full || *count <= SPELLING_LINES {
+        if self.written.is_ok() && (self.style.full || *count <= SPELLING_LINES) {
             let (place, detail) = place_and_detail();
             let line = if aspect == HEADER {
                 format!("~ {place}: {detail}")
@@ -64,6 +66,10 @@ impl<'o> Report<'o> {
                 format!("~ {place}: {aspect}: {detail}")
             };
             let _ = writeln!(self.spelling_lines, "{}", Paint::Faint.on(line, self.style.color));
+            if self.spelling_lines.len() > HELD_BYTES {
+                self.written = self.written.and_then(|()| self.out.write_str(&self.spelling_lines));
+                self.spelling_lines.clear();
+            }
         }
     }
 

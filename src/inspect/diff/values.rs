@@ -3,17 +3,17 @@
 use super::align::{self, Partners};
 use super::common_prefix;
 use super::glance::Glance;
+use super::plan::{Pair, Path, Place, Plan};
 use super::report::{Change, Report};
 use crate::inspect::children::cells;
 use crate::inspect::digest::Digests;
 use crate::inspect::expansion::VALUE_COST;
-use crate::inspect::path::Step;
 use crate::inspect::table::{Classes, Table};
 use crate::inspect::tree::preview;
 use crate::inspect::{Data, View};
 use crate::wire::path::join;
 use crate::wire::text::{BRIEF, escaped};
-use alloc::{format, string::String, vec, vec::Vec};
+use alloc::{borrow::Cow, format, string::String, vec, vec::Vec};
 use core::fmt::{Debug, Write};
 use core::mem::discriminant;
 use hashbrown::HashSet;
@@ -36,14 +36,14 @@ pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32
         unequal: HashSet::new(),
         budget: REVISITS,
         vain_looks: 0,
-        pending: Vec::new(),
-        path: Vec::new(),
+        plan: Plan::default(),
+        path: Path::default(),
         report,
     };
     walk.pair(left.1, right.1);
-    while let Some(Task { depth, step, pair }) = walk.pending.pop() {
-        walk.path.truncate(depth as usize);
-        walk.path.push(step);
+    while let Some((depth, place, pair)) = walk.plan.next() {
+        walk.path.places.truncate(depth);
+        walk.path.places.push(place);
         match pair {
             Pair::Both(a, b) => walk.pair(a, b),
             Pair::Left(a) => walk.lone(Change::Removed, &glances.0, a),
@@ -52,43 +52,27 @@ pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32
     }
 }
 
-#[derive(Clone, Copy)]
-enum Pair {
-    Both(u32, u32),
-    Left(u32),
-    Right(u32),
-}
-
-struct Task {
-    /// How many steps lead to the parent.
-    depth: u32,
-    step: Step,
-    pair: Pair,
-}
-
 struct Side<'v> {
     view: &'v dyn View,
     glance: &'v dyn View,
     digests: Digests<'v>,
-    /// What each value was first compared with.
-    partners: Table<Option<u32>>,
+    /// How often each value was compared, saturating.
+    meetings: Table<u8>,
 }
 
 impl<'v> Side<'v> {
     fn new(view: &'v dyn View, glance: &'v dyn View) -> Self {
-        Self { view, glance, digests: Digests::new(view), partners: Table::default() }
+        Self { view, glance, digests: Digests::new(view), meetings: Table::default() }
     }
 
-    /// Notes a comparison, and gives the value's earlier partner.
-    fn meet(&mut self, index: u32, partner: u32) -> Option<u32> {
-        self.partners.set(index, self.partners.get(index).or(Some(partner)))
+    /// Notes a comparison, and tells whether the value had one before.
+    fn meet(&mut self, index: u32) -> bool {
+        self.meetings.set(index, self.meetings.get(index).saturating_add(1)) > 0
     }
 
-    /// Takes back a first comparison, for a value that gets another partner instead.
-    fn part(&mut self, index: u32, partner: u32) {
-        if self.partners.get(index) == Some(partner) {
-            self.partners.set(index, None);
-        }
+    /// Takes back a comparison, for a value that gets another partner instead.
+    fn part(&mut self, index: u32) {
+        self.meetings.set(index, self.meetings.get(index).saturating_sub(1));
     }
 
     /// The digest of the first of each `width` items.
@@ -121,26 +105,27 @@ struct Walk<'w, 'o> {
     unequal: HashSet<(u32, u32)>,
     budget: usize,
     vain_looks: usize,
-    pending: Vec<Task>,
-    path: Vec<Step>,
+    plan: Plan<'w>,
+    path: Path,
     report: &'w mut Report<'o>,
 }
 
 /// Only a last step can name something on the right, so only its view is in question.
-fn path_text(name: &str, path: &[Step], left: &dyn View, last: &dyn View) -> String {
-    join(name, path.len(), |at| path[at].text(if at + 1 == path.len() { last } else { left }))
+fn path_text(name: &str, path: &Path, left: &dyn View, last: &dyn View) -> String {
+    let length = path.places.len();
+    join(name, length, |at| path.step(at).text(if at + 1 == length { last } else { left }))
 }
 
-impl Walk<'_, '_> {
+impl<'w> Walk<'w, '_> {
     fn pair(&mut self, a: u32, b: u32) {
         let (left, right) = (self.left.view, self.right.view);
         let glance = self.left.glance;
-        let (earlier, other_earlier) = (self.left.meet(a, b), self.right.meet(b, a));
-        let is_revisit = earlier.is_some() || other_earlier.is_some();
+        let (earlier, other_earlier) = (self.left.meet(a), self.right.meet(b));
+        let is_revisit = earlier || other_earlier;
         let look_equal = self.left.digests.of(a) == self.right.digests.of(b);
         if look_equal {
-            if earlier.is_some() != other_earlier.is_some() && left.has_identity(a) {
-                let order = ["a copy -> shared", "shared -> a copy"][usize::from(earlier.is_some())];
+            if earlier != other_earlier && left.has_identity(a) {
+                let order = ["a copy -> shared", "shared -> a copy"][usize::from(earlier)];
                 self.spelling("sharing", order);
             }
             if !self.classes.join(a, b) {
@@ -154,7 +139,6 @@ impl Walk<'_, '_> {
                 .value(Change::Changed, || format!("{}: differs", path_text(self.name, &self.path, glance, glance)));
         }
         let (data, other) = (left.data(a), right.data(b));
-        let first_task = self.pending.len();
         let same_class = left.class(a).map(|class| self.left.digests.of(class))
             == right.class(b).map(|class| self.right.digests.of(class));
         let same_sort = left.kind(a) == right.kind(b) && discriminant(&data) == discriminant(&other) && same_class;
@@ -166,28 +150,28 @@ impl Walk<'_, '_> {
             let place = || path_text(self.name, &self.path, glance, glance);
             self.report.value(Change::Changed, || format!("{}: {}", place(), describe((left, a), (right, b))));
         }
-        let tasks = &mut self.pending[first_task..];
-        tasks.reverse();
-        if !look_equal && !tasks.is_empty() {
+        let children = self.plan.settle(self.path.places.len());
+        if !look_equal && children > 0 {
             self.unequal.insert((a, b));
         }
         if !look_equal && is_revisit {
-            let work = 1 + tasks.len() + (data.weight() + other.weight()) / VALUE_COST as usize;
+            let work = 1 + children + (data.weight() + other.weight()) / VALUE_COST as usize;
             self.budget = self.budget.saturating_sub(work);
         }
     }
 
     /// Compares data of one sort. False if it differs as a whole.
-    fn contents(&mut self, a: u32, b: u32, data: &Data<'_>, other: &Data<'_>) -> bool {
+    fn contents(&mut self, a: u32, b: u32, data: &Data<'w>, other: &Data<'w>) -> bool {
         match (data, other) {
             (Data::Sequence(items), Data::Sequence(others)) => {
                 let partners = align::ordered(&self.left.digests(items, 1), &self.right.digests(others, 1));
-                for (position, pair) in merged(partners, others.len()) {
-                    self.plan(Step::Index(position), pair.pick(|at| items[at], |at| others[at]));
-                }
+                let (count, items, others) = (items.len().max(others.len()), items.clone(), others.clone());
+                let children = merged(partners, others.len())
+                    .map(move |(_, pair)| (Place::Index(pair.first()), pair.pick(|at| items[at], |at| others[at])));
+                self.plan.add_all(count, children);
             }
-            (Data::Set(items), Data::Set(others)) => self.entries("set order", items, others, 1),
-            (Data::Map(items), Data::Map(others)) => self.entries("key order", items, others, 2),
+            (Data::Set(items), Data::Set(others)) => self.entries("set order", items.clone(), others.clone(), 1),
+            (Data::Map(items), Data::Map(others)) => self.entries("key order", items.clone(), others.clone(), 2),
             (Data::Cell { .. }, _) => self.cells(a, b),
             (Data::Floats(floats), Data::Floats(others)) => self.numbers(floats, others, f64::to_bits),
             (Data::Ints(ints), Data::Ints(others)) => self.numbers(ints, others, |int| int as u64),
@@ -197,17 +181,16 @@ impl Walk<'_, '_> {
     }
 
     /// Members of a set, or keys and values in turn.
-    fn entries(&mut self, aspect: &'static str, items: &[u32], others: &[u32], width: usize) {
-        let (keys, other_keys) = (self.left.digests(items, width), self.right.digests(others, width));
-        for (_, pair) in self.matched(aspect, &keys, &other_keys) {
-            let key = pair.pick(|at| items[at * width], |at| others[at * width]);
-            if width == 1 || matches!(pair, Pair::Both(..)) {
-                self.plan(Step::Element(key.first()), key);
-            }
-            if width == 2 {
-                self.plan(Step::Key(key.first()), pair.pick(|at| items[at * 2 + 1], |at| others[at * 2 + 1]));
-            }
-        }
+    fn entries(&mut self, aspect: &'static str, items: Cow<'w, [u32]>, others: Cow<'w, [u32]>, width: usize) {
+        let (keys, other_keys) = (self.left.digests(&items, width), self.right.digests(&others, width));
+        let count = items.len().max(others.len());
+        let children = self.matched(aspect, &keys, &other_keys).flat_map(move |(_, pair)| {
+            let column = |column| pair.pick(|at| items[at * width + column], |at| others[at * width + column]);
+            let key = column(0);
+            let element = (width == 1 || matches!(pair, Pair::Both(..))).then_some((Place::Element(key.first()), key));
+            element.into_iter().chain((width == 2).then(|| (Place::Key(key.first()), column(1))))
+        });
+        self.plan.add_all(count, children);
     }
 
     fn members(&mut self, a: u32, b: u32) {
@@ -216,7 +199,7 @@ impl Walk<'_, '_> {
         let other_names: Vec<_> = others.iter().map(|member| self.right.digests.of_name(member.name)).collect();
         for (position, pair) in self.matched("member order", &names, &other_names) {
             let name = if matches!(pair, Pair::Right(_)) { others[position].name } else { members[position].name };
-            self.plan(Step::Member(name), pair.pick(|at| members[at].value, |at| others[at].value));
+            self.plan.add(self.path.member(name), pair.pick(|at| members[at].value, |at| others[at].value));
         }
     }
 
@@ -236,9 +219,9 @@ impl Walk<'_, '_> {
     /// One cell at a time, so that shared and cyclic tails are treated as any other value.
     fn cells(&mut self, a: u32, b: u32) {
         let mut position = 0;
-        if let Some(&Step::Rest(start)) = self.path.last() {
+        if let Some(&Place::Rest(start)) = self.path.places.last() {
             position = start;
-            self.path.pop();
+            self.path.places.pop();
         }
         let (mut old, mut new) = (cells(self.left.view, a), cells(self.right.view, b));
         let (outlook, other_outlook) = (self.left.outlook(a), self.right.outlook(b));
@@ -250,24 +233,24 @@ impl Walk<'_, '_> {
             self.vain_looks += usize::from(removed.or(added).is_none());
         }
         if let Some(count) = removed.filter(|&removed| added.is_none_or(|added| removed <= added)) {
-            self.right.part(b, a);
+            self.right.part(b);
             for (_, head) in old.by_ref().take(count) {
-                self.plan(Step::Index(position), Pair::Left(head));
+                self.plan.add(Place::Index(position), Pair::Left(head));
                 position += 1;
             }
         } else if let Some(count) = added {
-            self.left.part(a, b);
+            self.left.part(a);
             for (at, (_, head)) in (position..).zip(new.by_ref().take(count)) {
-                self.plan(Step::Index(at), Pair::Right(head));
+                self.plan.add(Place::Index(at), Pair::Right(head));
             }
         } else if let (Some((_, head)), Some((_, other))) = (old.next(), new.next()) {
-            self.plan(Step::Index(position), Pair::Both(head, other));
+            self.plan.add(Place::Index(position), Pair::Both(head, other));
             position += 1;
         }
         match (old.next(), new.next()) {
-            (Some((a, _)), Some((b, _))) => self.plan(Step::Rest(position), Pair::Both(a, b)),
-            (Some((a, _)), None) => self.plan(Step::Rest(position), Pair::Left(a)),
-            (None, Some((b, _))) => self.plan(Step::Rest(position), Pair::Right(b)),
+            (Some((a, _)), Some((b, _))) => self.plan.add(Place::Rest(position), Pair::Both(a, b)),
+            (Some((a, _)), None) => self.plan.add(Place::Rest(position), Pair::Left(a)),
+            (None, Some((b, _))) => self.plan.add(Place::Rest(position), Pair::Right(b)),
             (None, None) => {}
         }
     }
@@ -288,10 +271,6 @@ impl Walk<'_, '_> {
         }
     }
 
-    fn plan(&mut self, step: Step, pair: Pair) {
-        self.pending.push(Task { depth: self.path.len() as u32, step, pair });
-    }
-
     fn lone(&mut self, change: Change, view: &dyn View, index: u32) {
         let place = || path_text(self.name, &self.path, self.left.glance, view);
         self.report.value(change, || format!("{}: {}", place(), preview(view, index)));
@@ -300,22 +279,6 @@ impl Walk<'_, '_> {
     fn spelling(&mut self, aspect: &'static str, detail: &str) {
         let view = self.left.glance;
         self.report.spelling(aspect, || (path_text(self.name, &self.path, view, view), detail.into()));
-    }
-}
-
-impl Pair {
-    /// From positions to what stands there.
-    fn pick(self, left: impl Fn(usize) -> u32, right: impl Fn(usize) -> u32) -> Self {
-        match self {
-            Pair::Both(a, b) => Pair::Both(left(a as usize), right(b as usize)),
-            Pair::Left(a) => Pair::Left(left(a as usize)),
-            Pair::Right(b) => Pair::Right(right(b as usize)),
-        }
-    }
-
-    fn first(self) -> u32 {
-        let (Pair::Both(first, _) | Pair::Left(first) | Pair::Right(first)) = self;
-        first
     }
 }
 
