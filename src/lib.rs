@@ -36,6 +36,11 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs, unreachable_pub)]
 #![cfg_attr(not(test), warn(clippy::expect_used, clippy::panic, clippy::unreachable, clippy::unwrap_used))]
+// The shared code serves every feature, so only a build with all of them can tell what is unused.
+#![cfg_attr(
+    not(all(feature = "json", feature = "ocaml", feature = "ruby", feature = "serde")),
+    allow(dead_code, unused_imports)
+)]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
