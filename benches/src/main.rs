@@ -1,0 +1,83 @@
+//! Measures marshalry beside its peers. `docs/performance.md` has the method and the figures.
+
+mod data;
+mod measure;
+mod normalize;
+mod ocaml;
+mod peer;
+mod pyc;
+mod ruby;
+mod visit;
+
+use anyhow::{Context, Result, bail};
+use marshalry::{File, Format};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::{env, fs};
+
+const USAGE: &str =
+    "usage: cargo run --release --manifest-path benches/Cargo.toml -- [--data] [--normalize] [FOLDER...]
+
+Measures the .pyc, Ruby and OCaml files in the folders, beside the peers.
+  --data       also measures generated Python data, and serde
+  --normalize  also times `marshalry normalize` and `add-det`, both from PATH, on copies of the .pyc files";
+
+/// A file and its bytes.
+pub struct Sample {
+    pub path: PathBuf,
+    pub bytes: Vec<u8>,
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Group {
+    Pyc { release: String },
+    Ruby,
+    Ocaml,
+}
+
+fn main() -> Result<()> {
+    let (flags, folders): (Vec<_>, Vec<_>) = env::args().skip(1).partition(|argument| argument.starts_with('-'));
+    let has = |flag: &str| flags.iter().any(|given| given == flag);
+    if flags.iter().any(|flag| !["--data", "--normalize"].contains(&flag.as_str()))
+        || folders.is_empty() && !has("--data")
+    {
+        bail!(USAGE);
+    }
+    for (group, samples) in gather(&folders)? {
+        match group {
+            Group::Pyc { release } => {
+                pyc::run(&release, &samples)?;
+                if has("--normalize") {
+                    normalize::run(&samples)?;
+                }
+            }
+            Group::Ruby => ruby::run(&samples)?,
+            Group::Ocaml => ocaml::run(&samples)?,
+        }
+    }
+    if has("--data") { data::run() } else { Ok(()) }
+}
+
+/// The files that pass `check`, by what they hold.
+fn gather(folders: &[String]) -> Result<BTreeMap<Group, Vec<Sample>>> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for entry in folders.iter().flat_map(|folder| walkdir::WalkDir::new(folder).sort_by_file_name()) {
+        let path = entry?.into_path();
+        if !path.is_file() {
+            continue;
+        }
+        let bytes = fs::read(&path).with_context(|| format!("reading {}", path.display()))?;
+        let Some(file) = File::new(&bytes).ok().filter(|file| file.check().is_ok()) else { continue };
+        let group = match file.format() {
+            Format::Pyc => Group::Pyc { release: file.release().unwrap_or_default() },
+            Format::Ruby => Group::Ruby,
+            Format::Ocaml => Group::Ocaml,
+            _ => continue,
+        };
+        groups.entry(group).or_default().push(Sample { path, bytes });
+    }
+    if groups.is_empty() && !folders.is_empty() {
+        bail!("no .pyc, Ruby or OCaml file was found");
+    }
+    Ok(groups)
+}
