@@ -58,15 +58,18 @@ pub(super) fn encode(code_points: impl IntoIterator<Item = u32>) -> Option<Vec<u
 #[inline(always)]
 pub(super) fn is_ascii_prefix(window: &[u8], length: usize) -> bool {
     const CHUNK: usize = 32;
+    const HIGH_BITS: &[u8; CHUNK] = &[0x80; CHUNK];
     const MASKS: &[u8] = [[0x80; CHUNK], [0; CHUNK]].as_flattened();
-    match (
-        window.first_chunk::<CHUNK>(),
-        CHUNK.checked_sub(length).and_then(|skip| MASKS[skip..].first_chunk::<CHUNK>()),
-    ) {
-        (Some(chunk), Some(mask)) => {
-            let words = chunk.as_chunks::<8>().0.iter().zip(mask.as_chunks::<8>().0);
-            words.fold(0, |high, (&word, &mask)| high | u64::from_ne_bytes(word) & u64::from_ne_bytes(mask)) == 0
-        }
-        _ => window.get(..length).is_some_and(<[u8]>::is_ascii),
+    let high = |chunk: &[u8; CHUNK], mask: &[u8; CHUNK]| {
+        let words = chunk.as_chunks::<8>().0.iter().zip(mask.as_chunks::<8>().0);
+        words.fold(0, |high, (&word, &mask)| high | u64::from_ne_bytes(word) & u64::from_ne_bytes(mask))
+    };
+    let mask = CHUNK.checked_sub(length).and_then(|skip| MASKS[skip..].first_chunk());
+    if let (Some(chunk), Some(mask)) = (window.first_chunk(), mask) {
+        return high(chunk, mask) == 0;
     }
+    let Some(text) = window.get(..length) else { return false };
+    // The last chunk overlaps the others, which spares a loop over the odd bytes.
+    let Some(last) = text.last_chunk() else { return text.is_ascii() };
+    text.as_chunks().0.iter().fold(high(last, HIGH_BITS), |all, chunk| all | high(chunk, HIGH_BITS)) == 0
 }

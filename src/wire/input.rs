@@ -23,6 +23,12 @@ pub(crate) trait Input {
         self.array().map(|[byte]| byte)
     }
 
+    /// Lends the input to a long loop.
+    #[inline(always)]
+    fn lend<R>(&mut self, job: impl FnOnce(&mut Self) -> R) -> R {
+        job(self)
+    }
+
     /// The bytes taken since `start`.
     fn since(&self, start: usize) -> &[u8] {
         self.bytes().get(start..self.position()).unwrap_or_default()
@@ -64,9 +70,9 @@ impl<'a> Cursor<'a> {
         Ok(Self::new(bytes, limits))
     }
 
-    // By value, so that the cursor's address does not escape and its fields can stay in registers.
-    #[cold]
-    fn ended(self, wanted: usize) -> Error {
+    // The cursor's address must not escape to the cold code, or its fields cannot stay in registers.
+    #[inline(always)]
+    fn ended(&self, wanted: usize) -> Error {
         if self.clipped {
             return Limits::too_large(self.bytes.len()).at(self.position());
         }
@@ -75,6 +81,15 @@ impl<'a> Cursor<'a> {
 }
 
 impl Input for Cursor<'_> {
+    /// The loop gets a copy, which can live in registers.
+    #[inline(always)]
+    fn lend<R>(&mut self, job: impl FnOnce(&mut Self) -> R) -> R {
+        let mut copy = *self;
+        let result = job(&mut copy);
+        self.position = copy.position;
+        result
+    }
+
     #[inline(always)]
     fn position(&self) -> usize {
         self.position as usize

@@ -112,7 +112,7 @@ pub(super) fn read(
 fn value(input: &mut impl Input, trace: &mut impl Trace, tables: &mut Tables, options: &ReadOptions) -> Result<u32> {
     let (release, max_depth) =
         (options.release.unwrap_or_default().spec(), options.limits.depth_or(Limits::PYTHON_DEPTH));
-    Reader { input, trace, tables, options, release, max_depth, lacking: 1 }.value()
+    input.lend(|input| Reader { input, trace, tables, options, release, max_depth, lacking: 1 }.value())
 }
 
 impl<I: Input, T: Trace> Reader<'_, I, T> {
@@ -122,11 +122,14 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
             return Err(Limits::too_deep(0).at(self.input.position()));
         }
         let tags = self.release.tags;
+        let reference = self.release.reference.map_or(u16::MAX, |tag| tag.spec().byte.into());
         loop {
             let start = self.input.position();
             let byte = self.input.byte()?;
             let (tag, slots_before) = (tags[usize::from(byte)], self.tables.slots.len());
-            let step = self.payload(tag, byte).map_err(|error| error.at(start))?;
+            // Half of all values are references, and a plain test of the byte is settled sooner than a jump by table.
+            let step = if u16::from(byte) == reference { self.reference(0) } else { self.payload(tag, byte) };
+            let step = step.map_err(|error| error.at(start))?;
             if let Some(tag) = tag.filter(|_| T::ON) {
                 self.trace_step(start, tag, step, slots_before);
             }
