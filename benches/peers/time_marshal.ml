@@ -11,12 +11,15 @@ let read_values path =
   read []
 
 let best work items =
-  let round _ =
-    let start = Sys.time () in
-    List.iter (fun item -> ignore (Sys.opaque_identity (work item))) items;
-    Sys.time () -. start
+  let rec repeat best spent =
+    if spent >= float_of_string Sys.argv.(2) then best
+    else
+      let start = Sys.time () in
+      List.iter (fun item -> ignore (Sys.opaque_identity (work item))) items;
+      let seconds = Sys.time () -. start in
+      repeat (min best seconds) (spent +. seconds)
   in
-  List.fold_left min infinity (List.init (int_of_string Sys.argv.(2)) round)
+  repeat infinity 0.
 
 let load bytes : Obj.t = Marshal.from_string bytes 0
 

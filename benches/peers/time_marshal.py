@@ -22,12 +22,18 @@ def seconds(work: Callable[[Any], object], items: List[Any]) -> float:
     return time.perf_counter() - start
 
 
+def best(work: Callable[[Any], object], items: List[Any], patience: float) -> float:
+    rounds = [seconds(work, items)]
+    while sum(rounds) < patience:
+        rounds.append(seconds(work, items))
+    return min(rounds)
+
+
 def main() -> None:
-    values, rounds = read_values(sys.argv[1]), range(int(sys.argv[2]))
+    values, patience = read_values(sys.argv[1]), float(sys.argv[2])
     gc.disable()  # The collector is not the codec, and would only slow it.
-    parse = min(seconds(marshal.loads, values) for _ in rounds)
-    loaded = [marshal.loads(value) for value in values]
-    print(parse, min(seconds(marshal.dumps, loaded) for _ in rounds))
+    parse = best(marshal.loads, values, patience)
+    print(parse, best(marshal.dumps, [marshal.loads(value) for value in values], patience))
 
 
 main()

@@ -1,10 +1,12 @@
 //! Timing, and the table of results.
 
 use std::hint::black_box;
+use std::iter;
 use std::time::Instant;
 
-/// Every contestant's best round counts. The scripts in `peers/` are given the same number.
-pub const ROUNDS: usize = 7;
+/// Each contestant repeats its work for this long, and its best round counts. A shared machine has slow spells that
+/// outlast a fixed number of quick rounds.
+pub const SECONDS: f64 = 4.0;
 
 /// The seconds that it takes to do the work on all items, and to drop each result.
 pub fn seconds<'i, I, O>(items: &'i [I], mut work: impl FnMut(&'i I) -> O) -> f64 {
@@ -12,7 +14,8 @@ pub fn seconds<'i, I, O>(items: &'i [I], mut work: impl FnMut(&'i I) -> O) -> f6
 }
 
 pub fn best(mut round: impl FnMut() -> f64) -> f64 {
-    (0..ROUNDS).map(|_| round()).fold(f64::INFINITY, f64::min)
+    let (start, first) = (Instant::now(), round());
+    iter::from_fn(|| (start.elapsed().as_secs_f64() < SECONDS).then(&mut round)).fold(first, f64::min)
 }
 
 pub fn stopwatch(work: impl FnOnce()) -> f64 {

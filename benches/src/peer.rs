@@ -1,6 +1,6 @@
 //! Runs the scripts in `peers/` with interpreters from PATH.
 
-use crate::measure::{ROUNDS, Times};
+use crate::measure::{SECONDS, Times};
 use anyhow::{Context, Result, bail};
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -17,8 +17,8 @@ pub fn run(interpreter: &str, script: &str, arguments: &[&str]) -> Result<Option
     }
 }
 
-/// Has a script time the values. It gets a file of them, each after its length as a big-endian `u32`, and the number
-/// of rounds. It prints its best seconds for parsing and for writing.
+/// Has a script time the values. It gets a file of them, each after its length as a big-endian `u32`, and how long
+/// to repeat. It prints its best seconds for parsing and for writing.
 pub fn time(interpreter: &str, script: &str, values: &[&[u8]]) -> Result<Option<Times>> {
     let mut file = tempfile::NamedTempFile::new()?;
     for value in values {
@@ -26,7 +26,7 @@ pub fn time(interpreter: &str, script: &str, values: &[&[u8]]) -> Result<Option<
         file.write_all(value)?;
     }
     let path = file.path().to_str().context("the temporary folder's name is not UTF-8")?;
-    let Some(output) = run(interpreter, script, &[path, &ROUNDS.to_string()])? else { return Ok(None) };
+    let Some(output) = run(interpreter, script, &[path, &SECONDS.to_string()])? else { return Ok(None) };
     let output = String::from_utf8(output)?;
     let (parse, write) = output.trim().split_once(' ').with_context(|| format!("{script} printed {output}"))?;
     Ok(Some(Times { parse: parse.parse()?, write: write.parse()? }))

@@ -51,6 +51,7 @@ pub(super) fn document(document: &Document<'_>) -> Result<()> {
                 None => error,
             });
         }
+        walk.skip_leaves(document);
     }
     Ok(())
 }

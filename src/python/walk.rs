@@ -78,6 +78,14 @@ impl Walk {
         }
     }
 
+    /// Passes over the leaves that come next among the children of the innermost container.
+    #[inline(always)]
+    pub(super) fn skip_leaves(&mut self, document: &Document<'_>) {
+        let (arena, Some((parent, taken))) = (&document.arena, self.open.last_mut()) else { return };
+        let rest = arena.children(arena.node(*parent)).get(*taken as usize..).unwrap_or_default();
+        *taken += rest.iter().take_while(|&&child| !arena.node(child).is_parent()).count() as u32;
+    }
+
     /// The container and the position in it of the value just visited.
     #[inline]
     pub(super) fn place(&self) -> Option<(u32, usize)> {
