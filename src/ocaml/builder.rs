@@ -91,7 +91,7 @@ impl<'d, 'a> Builder<'d, 'a> {
     /// Zarith's `Z.t`, which is a plain `int` where it fits one.
     pub fn big_int(&mut self, value: &BigInt) -> Id {
         match i64::try_from(value) {
-            Ok(small) if node::fits(small, INT_BITS) => self.int(small),
+            Ok(small) if Builtin::Zarith.is_unboxed(value) => self.int(small),
             _ => self.boxed(Builtin::Zarith, value),
         }
     }
@@ -104,10 +104,7 @@ impl<'d, 'a> Builder<'d, 'a> {
     /// A `float array`, or a record of floats.
     pub fn floats(&mut self, values: impl IntoIterator<Item = f64>) -> Id {
         let values: Vec<f64> = values.into_iter().collect();
-        self.add(|arena| match values.len() {
-            0 => node::block(arena, 0, &[]),
-            count => node::float_array(arena, Tag::for_floats(count), &values),
-        })
+        self.add(|arena| node::usual_floats(arena, &values))
     }
 
     /// A `string`.

@@ -2,7 +2,7 @@
 
 use super::bigarray::Bigarray;
 use super::node;
-use super::spec::{BIGARRAY_WORDS, Builtin, Payload, Tag};
+use super::spec::{BIGARRAY_WORDS, Builtin, INT_BITS, Payload, Tag};
 use crate::wire::{Arena, Cursor, Input, Node};
 use crate::{Error, ErrorKind, Limits, Result};
 use alloc::{format, vec, vec::Vec};
@@ -106,6 +106,11 @@ impl Builtin {
             Content::Magnitude { little_endian, .. } => CustomSize::words(1, little_endian.len() as u32),
             Content::Bigarray(array) => CustomSize::words(BIGARRAY_WORDS + array.dimensions().len() as u32, 0),
         }
+    }
+
+    /// Whether this type holds the number as a plain `int` on 64 bits.
+    pub(super) fn is_unboxed(self, value: &BigInt) -> bool {
+        self == Self::Zarith && i64::try_from(value).is_ok_and(|small| node::fits(small, INT_BITS))
     }
 
     /// The payload that a 64-bit OCaml writes for an integer, if this type can hold it.

@@ -64,6 +64,7 @@ impl<'d> Exact<'d> {
     fn custom(&self, node: Node) -> (Form<'d>, Option<Tag>) {
         let custom = Custom::of(&self.document.arena, node);
         let integer = custom.builtin().zip(custom.content().and_then(|content| content.to_bigint()));
+        let integer = integer.filter(|(builtin, value)| !builtin.is_unboxed(value));
         let form = match integer.filter(|(builtin, value)| builtin.encode(value).as_deref() == Some(custom.payload)) {
             Some((builtin, value)) => Form::tagged(builtin.row().name, Form::big_int(&value)),
             None => Form::tagged(Kind::Custom.name(), Form::Text(custom.identifier.into()))
@@ -101,7 +102,8 @@ impl Describe for Exact<'_> {
         let Some(kind) = tag.kind() else {
             return Form::tagged(SHARED, Form::Child(node::resolve(arena, index))).with("code", code);
         };
-        let is_usual = tag == node::usual_tag(node);
+        // Without its code, an empty float array would come back as the atom.
+        let is_usual = tag == node::usual_tag(node) && (kind != Kind::FloatArray || node.len() > 0);
         let tagged = |content| Form::tagged(kind.name(), content);
         let form = match kind {
             Kind::Int => match Form::int(node.bits() as i64) {

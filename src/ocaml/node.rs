@@ -61,6 +61,14 @@ pub(super) fn float_array(arena: &mut Arena<'_>, tag: Tag, floats: &[f64]) -> No
     arena.with_bytes(tag as u8, &floats.iter().flat_map(encode).collect::<Vec<u8>>())
 }
 
+/// OCaml has one empty array for all types, the atom.
+pub(super) fn usual_floats(arena: &mut Arena<'_>, floats: &[f64]) -> Node {
+    match floats.len() {
+        0 => block(arena, 0, &[]),
+        count => float_array(arena, Tag::for_floats(count), floats),
+    }
+}
+
 pub(super) fn floats<'d>(
     arena: &'d Arena<'_>,
     node: Node,

@@ -141,6 +141,11 @@ impl<'j> Values<'j> {
         }
         let mut keys = json.object()?;
         let (key, content) = keys.kind(Key::named)?;
+        if matches!(key, Key::Integer(builtin) if builtin.is_unboxed(&content.big_int()?)) {
+            // An edit has made the number small, so the spelling of its block no longer applies.
+            let _ = (keys.take("code"), keys.take("sizes"));
+            return keys.finish().and_then(|()| int(content, false));
+        }
         let code = if matches!(key, Key::List) { None } else { keys.take("code") };
         let named = |code: Json<'_>| Tag::named(code.text()?).ok_or_else(|| code.error("OCaml has no such code"));
         let tag = code.map(named).transpose()?;
@@ -170,8 +175,10 @@ impl<'j> Values<'j> {
             Key::Kind(Kind::Float) => Node::scalar(Tag::FOR_FLOAT as u8, content.float()?.to_bits()),
             Key::Kind(Kind::FloatArray) => {
                 let floats: Vec<f64> = content.items()?.map(Json::float).collect::<Result<_>>()?;
-                let tag = tag.filter(|tag| tag.kind() == Some(Kind::FloatArray) && tag.holds(floats.len()));
-                node::float_array(&mut restorer.arena, tag.unwrap_or(Tag::for_floats(floats.len())), &floats)
+                match tag.filter(|tag| tag.kind() == Some(Kind::FloatArray) && tag.holds(floats.len())) {
+                    Some(tag) => node::float_array(&mut restorer.arena, tag, &floats),
+                    None => node::usual_floats(&mut restorer.arena, &floats),
+                }
             }
             Key::Kind(Kind::Block) => {
                 let fields = restorer.children(keys.need("fields")?)?;

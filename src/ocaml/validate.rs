@@ -82,6 +82,9 @@ fn fault(arena: &Arena<'_>, node: Node) -> Option<String> {
         Kind::Block if node.extra == OBJECT_TAG && node.len() == 1 => {
             Some("an object has one field, and needs two: its methods and its id".into())
         }
+        Kind::FloatArray if node.len() == 0 => {
+            Some("a float array is empty, and must then be a block without fields".into())
+        }
         Kind::Infix => infix_fault(arena, node),
         Kind::Custom => custom_fault(Custom::of(arena, node), Tag::of(node)),
         _ => None,

@@ -177,3 +177,26 @@ fn a_bad_exact_form_is_refused() {
         assert!(error.kind() == marshalry::ErrorKind::Json && error.message().contains(words), "{error}");
     }
 }
+
+#[test]
+fn an_empty_float_array_is_the_atom_unless_it_has_a_code() {
+    assert_eq!(from_part(json!({"value": {"float-array": []}})).unwrap(), marshal([0, 0, 0], "80"));
+    for payload in ["0e00", "0d00", "0700000000"] {
+        let bytes = marshal([1, 1, 1], payload);
+        assert_eq!(restored(&exact(&bytes)).unwrap(), bytes);
+        let error = File::new(&bytes).unwrap().check().unwrap_err();
+        assert!(error.message().contains("float array is empty") && error.offset() == Some(20), "{error}");
+    }
+}
+
+#[test]
+fn a_small_zarith_is_a_plain_int() {
+    for value in [json!({"zarith": 5}), json!({"zarith": "5", "code": "CUSTOM"})] {
+        assert_eq!(from_part(json!({"value": value})).unwrap(), marshal([0, 0, 0], "45"));
+    }
+    let around = |number: i64| shown(&from_part(json!({"value": {"zarith": number.to_string()}})).unwrap());
+    assert_eq!([around((1 << 62) - 1), around(1 << 62)], ["4611686018427387903\n", "4611686018427387904z\n"]);
+    // A 32-bit OCaml boxes 2^32.
+    let boxed = marshal([1, 5, 4], "18 5f7a00 0000000c 0000000000000010 00 00000008 0000000001000000");
+    assert_eq!(restored(&exact(&boxed)).unwrap(), boxed);
+}
