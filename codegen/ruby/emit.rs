@@ -84,6 +84,13 @@ fn constants(spec: &Spec) -> TokenStream {
     });
     let letters = spec.regexp.iter().map(|(letter, bit)| quote!((#letter, #bit)));
     let encodings = spec.encodings.iter().map(|(name, label)| quote!((#name, #label)));
+    let swaps = spec.swaps.values().flat_map(|swaps| {
+        swaps.encodings.iter().map(|name| {
+            let [characters, fallbacks] =
+                [&swaps.characters, &swaps.fallbacks].map(|pairs| pairs.iter().map(|(from, to)| quote!((#from, #to))));
+            quote!((#name, Swaps { characters: &[#(#characters),*], fallbacks: &[#(#fallbacks),*] }))
+        })
+    });
     let is_constant = |tag: &&Tag| tag.shape == Shape::Constant;
     let constants: Vec<Ident> = spec.tags.iter().filter(is_constant).map(|tag| variant(&tag.name)).collect();
     let places = (0..constants.len()).map(Literal::usize_unsuffixed);
@@ -96,6 +103,7 @@ fn constants(spec: &Spec) -> TokenStream {
         pub(crate) const MINUS: u8 = #minus;
         pub(crate) const REGEXP_LETTERS: &[(char, u8)] = &[#(#letters),*];
         pub(crate) const ENCODING_LABELS: &[(&str, &str)] = &[#(#encodings),*];
+        pub(crate) const ENCODING_SWAPS: &[(&str, Swaps)] = &[#(#swaps),*];
         #(#names)*
 
         /// Every document starts with one node for each of these.

@@ -10,6 +10,7 @@ pub struct Spec {
     pub names: BTreeMap<String, String>,
     pub regexp: BTreeMap<char, u8>,
     pub encodings: BTreeMap<String, String>,
+    pub swaps: BTreeMap<String, Swaps>,
     pub kinds: Vec<Kind>,
     pub tags: Vec<Tag>,
 }
@@ -28,6 +29,15 @@ pub struct Integer {
     pub immediate_bits: u32,
     pub plus: Byte,
     pub minus: Byte,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Swaps {
+    pub encodings: Vec<String>,
+    pub characters: Vec<(char, char)>,
+    #[serde(default)]
+    pub fallbacks: Vec<(char, char)>,
 }
 
 #[derive(Deserialize)]
@@ -103,6 +113,7 @@ impl Spec {
             names: file.section("names")?,
             regexp: file.section("regexp")?,
             encodings: file.section("encodings")?,
+            swaps: file.section("swaps")?,
             kinds: file.entries("kind")?,
             tags: file.entries("tag")?,
         };

@@ -115,6 +115,12 @@ pub(crate) trait View {
         None
     }
 
+    /// Whether a value whose data is text or bytes may be the key of an object in plain JSON.
+    #[cfg(feature = "json")]
+    fn can_be_key(&self, _index: u32) -> bool {
+        true
+    }
+
     /// How the value is written. An aspect that is absent on one side of a `diff` differs too.
     fn spelling(&self, index: u32) -> Vec<Spelling>;
 }

@@ -1,7 +1,7 @@
 //! New values.
 
 use super::Document;
-use super::encoding::{self, BINARY, Charset, US_ASCII, UTF_8};
+use super::encoding::{self, BINARY, Charset, UTF_8};
 use super::intern::symbol_encoding;
 use super::spec::{Kind, Tag};
 use crate::wire::text::{BRIEF, escaped};
@@ -89,7 +89,7 @@ impl<'d, 'a> Builder<'d, 'a> {
     /// A string of this text, converted to an encoding, as `encode` does. It fails if that lacks a character.
     pub fn str_in(&mut self, text: &str, encoding: &str) -> Result<Id> {
         let encoding = checked(encoding)?;
-        let bytes = Charset::named(encoding).encode(text).filter(|_| encoding != US_ASCII || text.is_ascii());
+        let bytes = Charset::named(encoding).encode(text);
         self.bytes_in(&bytes.ok_or_else(|| encoding::unfit(text, encoding))?, encoding)
     }
 

@@ -119,7 +119,8 @@ impl<'a> Document<'a> {
     /// The root and every value in it, in the order written. A shared value comes once, so this ends on cycles.
     ///
     /// Keys, and the symbols that name members and instance variables, are values. The name of an object's class or
-    /// of a string's encoding is not.
+    /// of a string's encoding is not. Values that no accessor leads to come too, since MRI makes them: the instance
+    /// variables of a symbol, and, after all others, those of a link or of such a name.
     ///
     /// ```
     /// // s = "a"; [s, s, {b: 1}]
@@ -163,7 +164,8 @@ impl<'a> Document<'a> {
     }
 
     /// Fails with [`Invalid`](crate::ErrorKind::Invalid) where no MRI would load the value, whichever classes
-    /// exist: an encoding on an array, a symbol that is broken in its encoding, and the like.
+    /// exist: an encoding on an array, a symbol that is broken in its encoding, and the like. It also refuses
+    /// what no MRI writes and no accessor gives: instance variables or modules on a link or on a name.
     pub fn validate(&self) -> Result<()> {
         validate::validate(self)
     }

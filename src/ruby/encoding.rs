@@ -1,6 +1,6 @@
 //! From a string's bytes and the name of its encoding to text, and back.
 
-use super::spec::ENCODING_LABELS;
+use super::spec::{ENCODING_LABELS, ENCODING_SWAPS, Swaps};
 use crate::wire::text::{BRIEF, escaped};
 use crate::{Error, ErrorKind};
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
@@ -24,7 +24,7 @@ pub(super) fn canonical(given: &str) -> Option<&str> {
 
 #[derive(Clone, Copy)]
 pub(super) enum Charset {
-    /// UTF-8 and US-ASCII; and binary, since Ruby 1.8 wrote no encodings.
+    /// UTF-8; and binary, since Ruby 1.8 wrote no encodings.
     Utf8,
     Latin1,
     /// UTF-16 or UTF-32. Without a byte order, the text starts with a mark that tells it.
@@ -32,21 +32,26 @@ pub(super) enum Charset {
         width: usize,
         big_endian: Option<bool>,
     },
-    Legacy(&'static encoding_rs::Encoding),
-    /// Only its ASCII is understood.
-    Unknown,
+    Legacy(&'static encoding_rs::Encoding, Option<&'static Swaps>),
+    /// US-ASCII, and an encoding of which no more is understood.
+    Ascii,
 }
 
 impl Charset {
     #[inline]
     pub(super) fn named(name: &str) -> Self {
-        if matches!(name, UTF_8 | US_ASCII | BINARY) { Self::Utf8 } else { Self::look_up(name) }
+        match name {
+            UTF_8 | BINARY => Self::Utf8,
+            US_ASCII => Self::Ascii,
+            _ => Self::look_up(name),
+        }
     }
 
     fn look_up(name: &str) -> Self {
         let wide = |width, big_endian| Self::Wide { width, big_endian };
         match name.to_ascii_uppercase().as_str() {
-            // The Encoding Standard takes this name for Windows-1252.
+            // The Encoding Standard takes these names for Windows-1252.
+            US_ASCII | "ASCII" => Self::Ascii,
             "ISO-8859-1" => Self::Latin1,
             "UTF-16" => wide(2, None),
             "UTF-16BE" => wide(2, Some(true)),
@@ -57,7 +62,10 @@ impl Charset {
             _ => {
                 let known = ENCODING_LABELS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
                 let label = known.map_or(name, |(_, label)| label);
-                encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map_or(Self::Unknown, Self::Legacy)
+                let swaps = ENCODING_SWAPS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+                let swaps = swaps.map(|(_, swaps)| swaps);
+                let encoding = encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
+                encoding.map_or(Self::Ascii, |encoding| Self::Legacy(encoding, swaps))
             }
         }
     }
@@ -66,11 +74,13 @@ impl Charset {
     #[inline]
     pub(super) fn decode(self, bytes: &[u8]) -> Option<Cow<'_, str>> {
         match self {
-            Self::Unknown if !bytes.is_ascii() => None,
-            Self::Utf8 | Self::Unknown => str::from_utf8(bytes).ok().map(Cow::Borrowed),
+            Self::Ascii if !bytes.is_ascii() => None,
+            Self::Utf8 | Self::Ascii => str::from_utf8(bytes).ok().map(Cow::Borrowed),
             Self::Latin1 => Some(encoding_rs::mem::decode_latin1(bytes)),
             Self::Wide { width, big_endian } => wide_chars(bytes, width, big_endian).collect(),
-            Self::Legacy(encoding) => encoding.decode_without_bom_handling_and_without_replacement(bytes),
+            Self::Legacy(encoding, swaps) => {
+                Some(swapped(encoding.decode_without_bom_handling_and_without_replacement(bytes)?, swaps))
+            }
         }
     }
 
@@ -81,21 +91,27 @@ impl Charset {
             Self::Utf8 => String::from_utf8_lossy(bytes),
             Self::Latin1 => encoding_rs::mem::decode_latin1(bytes),
             Self::Wide { width, big_endian } => wide_chars(bytes, width, big_endian).map(replaced).collect(),
-            Self::Legacy(encoding) => encoding.decode_without_bom_handling(bytes).0,
-            Self::Unknown => bytes.iter().map(|&byte| replaced(byte.is_ascii().then_some(byte.into()))).collect(),
+            Self::Legacy(encoding, swaps) => swapped(encoding.decode_without_bom_handling(bytes).0, swaps),
+            Self::Ascii => bytes.iter().map(|&byte| replaced(byte.is_ascii().then_some(byte.into()))).collect(),
         }
     }
 
     /// The bytes, unless this encoding lacks one of the characters.
     pub(super) fn encode(self, text: &str) -> Option<Cow<'_, [u8]>> {
         match self {
-            Self::Unknown if !text.is_ascii() => None,
-            Self::Utf8 | Self::Unknown => Some(text.as_bytes().into()),
+            Self::Ascii if !text.is_ascii() => None,
+            Self::Utf8 | Self::Ascii => Some(text.as_bytes().into()),
             Self::Latin1 => text.chars().map(|c| u8::try_from(c).ok()).collect::<Option<Vec<u8>>>().map(Cow::Owned),
             Self::Wide { width, big_endian } => Some(encode_wide(text, width, big_endian).into()),
-            Self::Legacy(encoding) => {
+            Self::Legacy(encoding, swaps) => {
+                let fallbacks = swaps.iter().flat_map(|swaps| swaps.fallbacks).filter(|(from, _)| text.contains(*from));
+                let text =
+                    fallbacks.fold(Cow::from(text), |text, (from, to)| text.replace(*from, &String::from(*to)).into());
+                let bytes = match swapped(text.clone(), swaps) {
+                    Cow::Borrowed(text) => encoding.encode(text).0,
+                    Cow::Owned(text) => encoding.encode(&text).0.into_owned().into(),
+                };
                 // The encoders put a near character, or an HTML reference, for one that they lack.
-                let (bytes, ..) = encoding.encode(text);
                 (self.decode(&bytes)? == text).then_some(bytes)
             }
         }
@@ -105,6 +121,16 @@ impl Charset {
     pub(super) fn decode_exactly(self, bytes: &[u8]) -> Option<Cow<'_, str>> {
         self.decode(bytes).filter(|text| self.encode(text).is_some_and(|again| again == bytes))
     }
+}
+
+/// The text with each character of a pair exchanged for the other.
+fn swapped<'t>(text: Cow<'t, str>, swaps: Option<&Swaps>) -> Cow<'t, str> {
+    let Some(swaps) = swaps.map(|swaps| swaps.characters) else { return text };
+    let other = |c: char| swaps.iter().find_map(|&(a, b)| (c == a).then_some(b).or((c == b).then_some(a)));
+    if text.chars().all(|c| c.is_ascii() || other(c).is_none()) {
+        return text;
+    }
+    text.chars().map(|c| other(c).unwrap_or(c)).collect()
 }
 
 const MARK: char = '\u{feff}';

@@ -21,6 +21,8 @@ pub(super) struct Facts<'d> {
     pub(super) variant: Cow<'d, str>,
     pub(super) class: Option<Value<'d>>,
     pub(super) is_time: bool,
+    #[cfg_attr(not(feature = "json"), expect(dead_code))]
+    pub(super) is_binary: bool,
     /// The members that its wrappers give it.
     pub(super) decorations: Vec<Member>,
 }
@@ -28,13 +30,14 @@ pub(super) struct Facts<'d> {
 impl<'d> Facts<'d> {
     pub(super) fn of(value: Value<'d>) -> Self {
         let (is_time, decorations) = (value.as_time().is_some(), decorations(value).collect());
-        Self { data: data(value), variant: variant(value), class: class(value), is_time, decorations }
+        let is_binary = is_binary(value);
+        Self { data: data(value), variant: variant(value), class: class(value), is_time, is_binary, decorations }
     }
 
     /// Whether working them out again at each of a million uses would take quadratic time.
     pub(super) fn are_costly(value: Value<'_>) -> bool {
         let (arena, wrappers) = (&value.document.arena, value.wrappers());
-        let converts = !wrappers.is_empty() || value.kind() != Kind::String;
+        let converts = !wrappers.is_empty() || value.kind() != Kind::String || value.is_flagged_ascii();
         (converts && value.as_bytes().unwrap_or(value.payload()).len() > CHEAP)
             || wrappers.len() > CHEAP
             || wrappers.iter().map(|&wrapper| arena.node(wrapper).len()).sum::<usize>() > CHEAP
@@ -69,8 +72,13 @@ pub(super) fn variant(value: Value<'_>) -> Cow<'_, str> {
     }
 }
 
+pub(super) fn is_binary(value: Value<'_>) -> bool {
+    value.encoding() == Some(BINARY)
+}
+
 pub(super) fn class(value: Value<'_>) -> Option<Value<'_>> {
-    value.class().filter(|_| can_be_decorated(value))
+    // MRI refuses a symbol with a class.
+    value.class().filter(|_| value.kind() != Kind::Symbol)
 }
 
 fn text<'d>(bytes: &'d [u8], encoding: &str) -> Data<'d> {
@@ -99,17 +107,18 @@ pub(super) fn opened(value: Value<'_>) -> Option<Value<'_>> {
     value.edges().get(2).filter(|_| value.kind() == Kind::UserDefined).map(|&root| value.child(root))
 }
 
-/// The wrappers of a symbol change nothing but its encoding, or make MRI refuse it.
-fn can_be_decorated(value: Value<'_>) -> bool {
-    value.kind() != Kind::Symbol
-}
-
 pub(super) fn decorations(value: Value<'_>) -> impl Iterator<Item = Member> {
     let is_time = value.as_time().is_some();
-    let is_shown = move |name: Value<'_>| !(is_time && time::Ivars::default().place(name).is_some());
-    let ivars = value.added_ivars().filter(move |&(name, _)| is_shown(name)).map(field);
+    // A time's text stands for its own instance variables, but not for an object among them.
+    let is_in_text = move |&(name, held): &(Value<'_>, Value<'_>)| {
+        is_time
+            && time::Ivars::default().place(name).is_some()
+            && matches!(held.kind(), Kind::Nil | Kind::Integer | Kind::String)
+            && held.is_undecorated()
+    };
+    let ivars = value.written_ivars().filter(move |ivar| !is_in_text(ivar)).map(field);
     let modules = value.module_symbols().map(|module| Member { name: Name::Fixed(EXTENDED), value: module.index });
-    can_be_decorated(value).then(|| ivars.chain(modules)).into_iter().flatten()
+    ivars.chain(modules)
 }
 
 pub(super) fn field((name, value): (Value<'_>, Value<'_>)) -> Member {

@@ -78,7 +78,11 @@ pub(super) fn quoted(bytes: &[u8], quote: char, limit: usize) -> String {
     let (mut out, mut after_backslash) = (String::from(quote), false);
     for _ in 0..limit {
         let Some(unit) = units.next() else { break };
-        let interpolates = matches!(units.peek(), Some(Ok('{' | '$' | '@')));
+        let interpolates = quote != '/' && matches!(units.peek(), Some(Ok('{' | '$' | '@')));
+        // The escape of a character takes the place of the backslash that a regexp has before it.
+        if quote == '/' && after_backslash && !unit.is_ok_and(is_printable) {
+            out.pop();
+        }
         let _ = match unit {
             // A regexp's source has its own backslashes.
             Ok(c @ ('\\' | '/')) if quote == '/' && (c == '\\' || after_backslash) => out.write_char(c),

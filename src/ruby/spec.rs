@@ -40,6 +40,14 @@ pub(crate) enum Shape {
     Wrapped,
 }
 
+/// Where Ruby's table of an encoding is not the Encoding Standard's.
+pub(crate) struct Swaps {
+    /// The Standard's character, and Ruby's for the same bytes.
+    pub(crate) characters: &'static [(char, char)],
+    /// A character that the encoding lacks, and the one that Ruby writes for it.
+    pub(crate) fallbacks: &'static [(char, char)],
+}
+
 /// When a value takes its place in the table of objects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Index {

@@ -1,4 +1,4 @@
-//! What parses here, but no MRI loads.
+//! What parses here, but no MRI loads; and what no MRI writes, and would hide a value.
 
 use super::encoding::{US_ASCII, UTF_8};
 use super::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Shape, Tag};
@@ -12,10 +12,16 @@ pub(super) fn validate(document: &Document<'_>) -> Result<()> {
     let (arena, cores) = (&document.arena, document.cores());
     let held = Reachable::new(arena, &document.root, |node| arena.children(node));
     let mut held = held.filter(|&index| cores.get(index as usize) == Some(&false));
-    let Some((index, message)) = held.find_map(|index| Some((index, fault(document, index)?))) else { return Ok(()) };
+    let message = |index| match fault(document, index) {
+        Some(what) => Some(format!("Ruby refuses {what}")),
+        None => hiding_place(Value { document, index }).map(|place| {
+            format!("no Ruby writes instance variables or modules on {place}, where they can hide an object")
+        }),
+    };
+    let Some((index, message)) = held.find_map(|index| Some((index, message(index)?))) else { return Ok(()) };
     let (root, value) = (document.root().index, document.resolve(index));
     let path = inspect::path_to(&RubyView::new(document), path::ROOT, root, value);
-    let error = Error::new(ErrorKind::Invalid, format!("Ruby refuses {message}")).in_path(path);
+    let error = Error::new(ErrorKind::Invalid, message).in_path(path);
     Err(write::offset_of(document, index).into_iter().fold(error, Error::at))
 }
 
@@ -48,6 +54,23 @@ fn fault(document: &Document<'_>, index: u32) -> Option<String> {
         }
         _ => None,
     }
+}
+
+/// The part of a value, as it is spelled, that has wrappers which the accessors do not lead to.
+fn hiding_place(spelled: Value<'_>) -> Option<&'static str> {
+    let arena = &spelled.document.arena;
+    let wrappers = spelled.wrappers().iter().map(|&wrapper| arena.children(arena.node(wrapper)));
+    if spelled.tag().is_link() {
+        return wrappers.flatten().next().map(|_| "a link");
+    }
+    let (class, fields) = match spelled.tag().shape() {
+        Shape::ClassFields => spelled.edges().split_at_checked(1)?,
+        Shape::ClassBytes | Shape::ClassValue => (spelled.edges().get(..1)?, &[][..]),
+        _ => Default::default(),
+    };
+    let names = wrappers.chain([class, fields]).flat_map(|children| children.iter().step_by(2));
+    let encodings = spelled.wrapper_fields().filter(|field| spelled.is_spelling(field)).map(|[_, name]| name);
+    names.chain(encodings).any(|&name| !spelled.child(name).is_undecorated()).then_some("a name")
 }
 
 fn symbol_fault(symbol: Value<'_>) -> Option<String> {

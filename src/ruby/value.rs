@@ -138,7 +138,17 @@ impl<'d> Value<'d> {
 
     #[inline]
     pub(super) fn charset(self) -> Charset {
-        if self.wrappers().is_empty() { Charset::Utf8 } else { self.encoding().map_or(Charset::Utf8, Charset::named) }
+        match self.wrappers() {
+            [] if self.is_flagged_ascii() => Charset::Ascii,
+            [] => Charset::Utf8,
+            _ => self.encoding().map_or(Charset::Utf8, Charset::named),
+        }
+    }
+
+    /// Whether this is a string whose own node says that it is US-ASCII.
+    #[inline]
+    pub(super) fn is_flagged_ascii(self) -> bool {
+        self.tag() == Tag::String && self.core().marks == Tag::False.byte()
     }
 
     /// Whether this is a string or a symbol that spells `text`. The time does not grow with the value's length.

@@ -46,6 +46,12 @@ impl<'d> RubyView<'d> {
         }
     }
 
+    /// Whether bytes that are no text by their encoding may be taken for UTF-8.
+    #[cfg(feature = "json")]
+    fn is_binary(&self, value: Value<'d>) -> bool {
+        self.kept(value).map_or_else(|| facts::is_binary(value), |facts| facts.is_binary)
+    }
+
     #[inline]
     fn resolved(&self, edges: &'d [u32]) -> Cow<'d, [u32]> {
         if !self.document.has_links {
@@ -78,6 +84,9 @@ impl View for RubyView<'_> {
             Kind::Integer if core.is_scalar() => Data::Int(core.bits() as i64),
             Kind::Float if core.len() <= CHEAP => Data::Float(float::from_text(value.payload())),
             Kind::String if is_bare && core.marks == 0 => Data::Bytes(value.payload().into()),
+            Kind::String if value.is_flagged_ascii() && (core.len() > CHEAP || !value.payload().is_ascii()) => {
+                self.converted_data(value)
+            }
             Kind::String | Kind::Symbol if is_bare => Data::Text(value.payload().into()),
             _ => match value.tag().shape() {
                 Shape::Constant => Data::Constant(value.kind().name()),
@@ -122,7 +131,7 @@ impl View for RubyView<'_> {
     fn has_identity(&self, index: u32) -> bool {
         let value = self.value(index);
         match value.kind() {
-            Kind::Symbol => false,
+            Kind::Symbol => !value.is_undecorated(),
             Kind::Integer | Kind::Float => !value.wrappers().is_empty(),
             _ => value.tag().index().is_some() || !value.wrappers().is_empty(),
         }
@@ -136,7 +145,9 @@ impl View for RubyView<'_> {
     fn plain(&self, index: u32) -> Option<crate::inspect::Form<'_>> {
         use crate::inspect::Form;
         let value = self.value(index);
+        value.as_bytes()?;
         let content = || match self.data(index) {
+            Data::Bytes(bytes) if !self.is_binary(value) => Some(super::exact::base64(&bytes)),
             Data::Text(bytes) | Data::Bytes(bytes) => Some(Form::Bytes(bytes)),
             _ => None,
         };
@@ -145,8 +156,15 @@ impl View for RubyView<'_> {
             (Kind::UserDefined, _) if !self.facts(value).is_time => {
                 Some(Form::tagged("class", Form::Child(self.class(index)?)).with(DUMP, content()?))
             }
-            _ => None,
+            _ => content(),
         }
+    }
+
+    #[cfg(feature = "json")]
+    fn can_be_key(&self, index: u32) -> bool {
+        let value = self.value(index);
+        matches!(value.kind(), Kind::String | Kind::Symbol)
+            && (matches!(self.data(index), Data::Text(_)) || self.is_binary(value))
     }
 
     fn spelling(&self, index: u32) -> Vec<Spelling> {

@@ -73,15 +73,36 @@ impl<'d> Value<'d> {
         })
     }
 
-    /// The instance variables that wrappers add, without those that only spell an encoding or a flag.
+    /// Whether a field of a wrapper only spells an encoding or a flag.
+    pub(super) fn is_spelling(self, field: &[u32; 2]) -> bool {
+        match self.as_bytes() {
+            Some(_) => self.encoding_in(field).is_some(),
+            None => self.marks_keywords(field) && self.child(field[1]).tag().shape() == Shape::Constant,
+        }
+    }
+
+    /// Whether the wrappers give an encoding at most. The time does not grow with them.
+    pub(super) fn is_undecorated(self) -> bool {
+        match self.wrappers() {
+            [] => true,
+            [_] => self.wrapped_by(Tag::Ivar).any(|fields| match *fields {
+                [name, value] => self.is_spelling(&[name, value]),
+                _ => fields.is_empty(),
+            }),
+            _ => false,
+        }
+    }
+
+    /// The instance variables in the wrappers, without those that only spell an encoding or a flag.
+    pub(super) fn written_ivars(self) -> impl DoubleEndedIterator<Item = (Self, Self)> + Clone {
+        let own = self.wrapper_fields().filter(move |field| !self.is_spelling(field));
+        own.map(move |&[name, value]| (self.child(name), self.child(value)))
+    }
+
+    /// Those that the loaded value has.
     pub(super) fn added_ivars(self) -> impl DoubleEndedIterator<Item = (Self, Self)> + Clone {
         // MRI reads a symbol's and drops them.
-        let fields = (self.kind() != Kind::Symbol).then(|| self.wrapper_fields()).into_iter().flatten();
-        let own = fields.filter(move |field| match self.as_bytes() {
-            Some(_) => self.encoding_in(field).is_none(),
-            None => !self.marks_keywords(field),
-        });
-        own.map(move |&[name, value]| (self.child(name), self.child(value)))
+        (self.kind() != Kind::Symbol).then(|| self.written_ivars()).into_iter().flatten()
     }
 
     /// The names and values of the instance variables, of an object and of any other value. A name is a symbol. It

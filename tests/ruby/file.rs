@@ -117,7 +117,15 @@ fn diff_tells_values_from_spelling() {
 
 #[test]
 fn plain_json_has_the_data() {
-    let cases: [(&[u8], Json); 9] = [
+    let cases: [(&[u8], Json); 17] = [
+        (b"{\x06/\x06a\0T", json!([[{"regexp": "a", "options": 0}, true]])),
+        (b"{\x06c\x06AT", json!([["A", true]])),
+        (b"{\x06u:\x06A\x06xT", json!([[{"class": "A", "dump": "x"}, true]])),
+        (&[b"{\x06", TIME, b"T"].concat(), json!([["2020-01-01T00:00:00+09:00", true]])),
+        (b"{\x06I\"\x08\xe3\x81\x82\x06:\x0dencoding\"\x0bEUC-JPT", json!([[{"base64": "44GC"}, true]])),
+        (b"I/\x08\xe3\x81\x82\0\x06:\x0dencoding\"\x0bEUC-JP", json!({"regexp": {"base64": "44GC"}, "options": 0})),
+        (b"[\x07I\"\x07\xc3\xa9\x06:\x06EFI\"\x07\xc3\xa9\x06;\0F", json!([{"base64": "w6k="}, {"base64": "w6k="}])),
+        (b"{\x06\"\x07\xc3\xa9\"\x07\xc3\xa9", json!({"é": "é"})),
         (b"o:\x06A\x06:\x07@ai\x06", json!({"class": "A", "a": 1})),
         (b"}\x07:\x06aT\"\x06bF0", json!({"a": true, "b": false})),
         (b"{\x07:\x06aT\"\x06aF", json!([["a", true], ["a", false]])),
@@ -147,6 +155,21 @@ fn an_edit_of_exact_json_renumbers_the_links() {
 }
 
 #[test]
+fn text_beyond_ascii_is_utf_8_unless_it_says_otherwise() {
+    let cases: [(_, &[u8]); 3] = [
+        (r#"{"regexp": "é", "options": 16}"#, b"I/\x07\xc3\xa9\x10\x06:\x06ET"),
+        (r#"{"class": "É"}"#, b"Ic\x07\xc3\x89\x06:\x06ET"),
+        (r#"{"module": "É", "encoding": "ASCII-8BIT"}"#, b"m\x07\xc3\x89"),
+    ];
+    for (value, body) in cases {
+        assert_eq!(restored(&envelope(value)).unwrap(), marshal(body));
+    }
+    for body in [&b"/\x07\xc3\xa9\0"[..], b"c\x07\xc3\x89", b"I\"\x07\xc3\xa9\x06:\x06EF"] {
+        assert_eq!(restored(&exact(&marshal(body))).unwrap(), marshal(body));
+    }
+}
+
+#[test]
 fn an_edited_number_drops_its_recorded_spelling() {
     let cases: [(&[u8], _, _, &[u8]); 3] = [
         (b"f\x1b0.80000000000000004\0\x99\x9a", "0.8", "0.25", b"f\x090.25"),
@@ -162,6 +185,7 @@ fn an_edited_number_drops_its_recorded_spelling() {
 fn bad_exact_json_is_refused_with_the_reason() {
     let cases = [
         (r#"{"string": "é", "encoding": "Shift_JIS"}"#, "cannot be converted to Shift_JIS"),
+        (r#"{"string": "é", "encoding": "US-ASCII"}"#, "cannot be converted to US-ASCII"),
         (r#"{"string": "", "encoding": "no name"}"#, "the name of an encoding"),
         (r#"{"object": 1}"#, "a name must be a string or a symbol"),
         (r#"{"object": "A", "members": {}}"#, "members"),

@@ -10,7 +10,7 @@ const DEPTH: usize = 100_000;
 fn exercise(bytes: &[u8]) {
     let document = Document::parse(bytes).unwrap();
     assert!(document.to_bytes().unwrap() == bytes);
-    document.validate().unwrap();
+    assert!(document.validate().err().is_none_or(|error| error.message().contains("on a name")));
     assert!(document == document.clone().into_owned());
     assert!(format!("{document:#?}").len() < 100 * bytes.len());
     assert!(document.root().get("missing").is_none());
@@ -26,7 +26,10 @@ fn exercise(bytes: &[u8]) {
         assert!(restored(&json).unwrap() == bytes);
         assert_eq!(difference(bytes, bytes).1, marshalry::Difference::None);
         let (plain, result) = output(bytes, |file, out| file.to_json(out));
-        assert!(result.err().is_none_or(|error| error.kind() == ErrorKind::LimitExceeded));
+        // A symbol that names its own instance variables is a cycle.
+        let is_cycle =
+            |error: &marshalry::Error| error.kind() == ErrorKind::Inexpressible && document.validate().is_err();
+        assert!(result.err().is_none_or(|error| error.kind() == ErrorKind::LimitExceeded || is_cycle(&error)));
         for text in [json, plain, shown(bytes), explained(bytes)] {
             assert!(text.len() < 200 * bytes.len());
         }

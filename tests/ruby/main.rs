@@ -4,8 +4,10 @@
 mod corpus;
 mod docs;
 mod edit;
+mod encodings;
 #[cfg(feature = "json")]
 mod file;
+mod hidden;
 mod hostile;
 mod memory;
 #[cfg(feature = "json")]

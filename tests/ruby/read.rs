@@ -190,3 +190,8 @@ fn an_object_with_marshal_dump_may_have_an_encoding_as_in_ruby_1_9() {
 fn a_time_that_a_program_dumps_its_own_way_stays_bytes() {
     assert_eq!(shown(b"u:\x09Time\x14pre1900:0010-05"), r#"#<Time "pre1900:0010-05">"#);
 }
+
+#[test]
+fn a_regexp_keeps_its_own_backslashes() {
+    assert_eq!(shown(b"[\x08/\x0a\\#{a}\0/\x07#$\0/\x07\\\n\0"), r"[/\#{a}/, /#$/, /\n/]");
+}

@@ -9,7 +9,11 @@ fn refuses(file: &str, from: &str, to: &str, expected: &str) {
 #[test]
 fn bad_tags() {
     let cases = [
-        (r#"byte = "z""#, r#"byte = "Z""#, "tag SHORT_ASCII_INTERNED: duplicate byte 'Z', which tag SHORT_ASCII has too"),
+        (
+            r#"byte = "z""#,
+            r#"byte = "Z""#,
+            "tag SHORT_ASCII_INTERNED: duplicate byte 'Z', which tag SHORT_ASCII has too",
+        ),
         (r#"byte = "R""#, r#"byte = "s""#, "tag STRINGREF: duplicate byte 's', which tag STRING has too"),
         (r#"byte = "z""#, r#"byte = "zz""#, r#"tag SHORT_ASCII: "zz" is not one ASCII character"#),
         (r#"byte = "z""#, "byte = 0xfa", "tag SHORT_ASCII: the byte has the flag bit set"),
@@ -31,7 +35,11 @@ fn bad_tags() {
 #[test]
 fn bad_kinds() {
     let cases = [
-        (r#"byte = "[""#, "byte = \"[\"\nwritten_until = \"3.13\"", "kind list: release 3.14 can read it but not write it"),
+        (
+            r#"byte = "[""#,
+            "byte = \"[\"\nwritten_until = \"3.13\"",
+            "kind list: release 3.14 can read it but not write it",
+        ),
         (r#"{ utf8 = "i32" }"#, r#"{ utf8 = "u8" }"#, "kind str: release 1.6 can read it but not write it"),
         (r#"kind = "list""#, r#"kind = "tuple""#, "kind list: no tag builds it"),
         (r#"{ items = "u8" }"#, r#""pairs""#, "kind tuple: tag TUPLE holds items, but tag SMALL_TUPLE holds pairs"),

@@ -1,6 +1,6 @@
 //! Against the Ruby on PATH.
 
-use super::{Vector, check_building, check_reading, golden_text, kind_of, loadable, verdict};
+use super::{Vector, check_building, check_reading, golden_text, is_for_hiding, kind_of, loadable, verdict};
 use crate::support::{mutated, project, run, unhex};
 use marshalry::ruby::Document;
 use std::process::Command;
@@ -41,7 +41,7 @@ fn live_damaged_vectors_get_the_verdict_of_ruby() {
     assert_eq!(verdicts.lines().count(), inputs.len());
     let disagrees = |&(input, theirs): &(&String, &str)| match verdict(&unhex(input)) {
         Ok(()) => kind_of(theirs).is_some(),
-        Err(_) => theirs == "ok",
+        Err(error) => theirs == "ok" && !is_for_hiding(&error),
     };
     let disagreements: Vec<_> = inputs.iter().zip(verdicts.lines()).filter(disagrees).collect();
     assert!(

@@ -38,7 +38,9 @@ fn check_reading(vector: &Vector) {
     let (name, bytes) = (&vector.name, unhex(&vector.bytes));
     let document = Document::parse(&bytes).unwrap_or_else(|error| panic!("{name}: {error}"));
     compare::assert_described(&vector.value, document.root(), name);
-    document.validate().unwrap_or_else(|error| panic!("{name}: {error}"));
+    if let Err(error) = document.validate() {
+        assert!(vector.origin != "dumped" && is_for_hiding(&error), "{name}: {error}");
+    }
     assert_eq!(hex::encode(document.to_bytes().unwrap()), vector.bytes, "{name}");
 }
 
@@ -87,6 +89,11 @@ fn kind_of(error: &str) -> Option<ErrorKind> {
         ("symlink with encoding", ErrorKind::Malformed),
     ];
     kinds.into_iter().find(|(message, _)| error.contains(message)).map(|(_, kind)| kind)
+}
+
+/// Whether `validate` refuses what Ruby loads but never writes.
+fn is_for_hiding(error: &marshalry::Error) -> bool {
+    error.message().starts_with("no Ruby writes")
 }
 
 fn verdict(bytes: &[u8]) -> marshalry::Result<()> {

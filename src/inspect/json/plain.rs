@@ -82,7 +82,9 @@ impl<'d> Plain<'d> {
     /// A mapping as an object, if its keys are all text and distinct.
     fn object(&self, entries: &[u32]) -> Option<Form<'d>> {
         let entry = |pair: &[u32]| match self.view.data(pair[0]) {
-            Data::Text(key) | Data::Bytes(key) => Some((text(key)?, Form::Child(pair[1]))),
+            Data::Text(key) | Data::Bytes(key) if self.view.can_be_key(pair[0]) => {
+                Some((text(key)?, Form::Child(pair[1])))
+            }
             _ => None,
         };
         let entries = entries.chunks_exact(2).map(entry).collect::<Option<Vec<_>>>()?;

@@ -2,7 +2,7 @@
 
 use super::scalars::{integer, opaque, text};
 use super::wrappers::Wrappers;
-use super::{Exact, fields_key, is_usual_flonum};
+use super::{Exact, defaults_to_utf8, fields_key, is_usual_flonum};
 use crate::inspect::{Describe, Form};
 use crate::ruby::encoding::{BINARY, UTF_8};
 use crate::ruby::intern::symbol_encoding;
@@ -107,7 +107,7 @@ impl Describe for Exact<'_> {
         let implied = match (kind, &form) {
             _ if wrappers.is_none() => BINARY,
             (Kind::String, _) => self.encoding,
-            (Kind::Symbol, _) => symbol_encoding(value.payload(), UTF_8),
+            _ if defaults_to_utf8(kind) => symbol_encoding(value.payload(), UTF_8),
             _ => BINARY,
         };
         form = form.with_if(encoding != implied, "encoding", Form::Text(encoding.into()));

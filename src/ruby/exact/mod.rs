@@ -10,10 +10,16 @@ use super::spec::Tag;
 use super::{Kind, Value, float};
 pub(super) use implied::Exact;
 pub(super) use restore::restore;
+pub(super) use scalars::base64;
 
 /// The key of an object's or a struct's own fields.
 fn fields_key(tag: Tag) -> &'static str {
     if tag.kind() == Some(Kind::Object) { "ivars" } else { "members" }
+}
+
+/// Whether a value of this kind is in UTF-8 where it is not ASCII and names no encoding.
+fn defaults_to_utf8(kind: Kind) -> bool {
+    matches!(kind, Kind::Symbol | Kind::Regexp | Kind::Class | Kind::Module)
 }
 
 fn is_usual_flonum(value: Value<'_>) -> bool {

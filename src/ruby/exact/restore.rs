@@ -1,7 +1,7 @@
 //! From exact JSON back to bytes.
 
 use super::scalars::{encoded, float_text};
-use super::{fields_key, is_usual_flonum};
+use super::{defaults_to_utf8, fields_key, is_usual_flonum};
 use crate::inspect::{self, ExactPart, Json, Object, Restorer};
 use crate::ruby::encoding::{self, BINARY, UTF_8};
 use crate::ruby::intern::symbol_encoding;
@@ -154,7 +154,7 @@ impl<'j> Restoring<'j> {
                 match (object.take("encoding"), kind) {
                     (Some(name), _) => encoding_name(name)?,
                     (None, Some(Kind::String)) => self.encoding,
-                    (None, Some(Kind::Symbol)) => symbol_encoding(&content.bytes()?, UTF_8),
+                    (None, Some(kind)) if defaults_to_utf8(kind) => symbol_encoding(&content.bytes()?, UTF_8),
                     (None, _) => BINARY,
                 }
             }

@@ -10,7 +10,7 @@ use crate::wire::Node;
 use alloc::borrow::Cow;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-fn base64(bytes: &[u8]) -> Form<'static> {
+pub(in crate::ruby) fn base64(bytes: &[u8]) -> Form<'static> {
     Form::tagged("base64", Form::Text(BASE64_STANDARD.encode(bytes).into()))
 }
 
