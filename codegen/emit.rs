@@ -44,7 +44,7 @@ pub fn tag_enum<'n>(names: impl IntoIterator<Item = &'n str>) -> TokenStream {
             }
 
             #[cfg(feature = "json")]
-            pub(crate) fn named(name: &str) -> Option<Self> {
+            pub(crate) fn from_name(name: &str) -> Option<Self> {
                 match name {
                     #(#names => Some(Self::#variants),)*
                     _ => None,
@@ -72,7 +72,7 @@ pub fn named_enum<'n>(name: &str, doc: &str, members: impl IntoIterator<Item = (
             }
 
             /// The member of that [name](Self::name).
-            pub fn named(name: &str) -> Option<Self> {
+            pub fn from_name(name: &str) -> Option<Self> {
                 match name {
                     #(#names => Some(Self::#variants),)*
                     _ => None,

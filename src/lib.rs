@@ -61,3 +61,7 @@ pub use file::{from_exact_json, from_json};
 pub use inspect::Difference;
 pub use num_bigint::BigInt;
 pub use wire::{Error, ErrorKind, Id, Limits, Result};
+
+#[cfg(all(doctest, feature = "serde"))]
+#[doc = include_str!("../README.md")]
+struct Readme;

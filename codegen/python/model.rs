@@ -370,5 +370,6 @@ pub enum Hash {
 #[serde(rename_all = "kebab-case")]
 pub enum Check {
     ArgumentNames,
+    Signs,
     WholeInstructions,
 }

@@ -54,8 +54,8 @@ fn row(spec: &Spec, stage: &Release, is_final: bool, tags: usize) -> TokenStream
         quote!((#name, #bit))
     });
     let (major, minor, has_flag) = (number(python.0), number(python.1), spec.flag.from <= tags_of);
-    let [argument_names, whole_instructions] =
-        [Check::ArgumentNames, Check::WholeInstructions].map(|check| stage.checks.contains(&check));
+    let [argument_names, signs, whole_instructions] =
+        [Check::ArgumentNames, Check::Signs, Check::WholeInstructions].map(|check| stage.checks.contains(&check));
     quote! {
         ReleaseSpec {
             name: #name, also: &[#(#also),*], python: (#major, #minor), is_final: #is_final,
@@ -63,8 +63,8 @@ fn row(spec: &Spec, stage: &Release, is_final: bool, tags: usize) -> TokenStream
             header: HeaderForm::#header, hash: #hash, version: #version, layout: &LAYOUTS[#layout], lines: #lines,
             tags: &BYTE_TABLES[#tags], written: [#(#written),*], own_types: &[#(#own_types),*],
             end: #end, reference: #reference, has_flag: #has_flag, sorts_sets: #sorts_sets, bytes_names: #bytes_names,
-            checks_argument_names: #argument_names, checks_whole_instructions: #whole_instructions,
-            code_flags: &[#(#code_flags),*],
+            checks_argument_names: #argument_names, checks_signs: #signs,
+            checks_whole_instructions: #whole_instructions, code_flags: &[#(#code_flags),*],
         }
     }
 }

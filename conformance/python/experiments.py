@@ -163,7 +163,11 @@ def line_table() -> str:
 
 
 def checks() -> List[str]:
-    faults = {"argument-names": respliced(argcount=99), "whole-instructions": respliced(code=bytes(3))}
+    faults = {
+        "argument-names": respliced(argcount=99),
+        "signs": respliced(stacksize=-1),
+        "whole-instructions": respliced(code=bytes(3)),
+    }
     return [name for name, code in faults.items() if code is REFUSED]
 
 

@@ -7,6 +7,7 @@ mod json;
 mod options;
 
 use crate::inspect::{self, Codec, Difference, Part, Parts};
+use crate::python::{Pyc, ReadOptions};
 use crate::{Error, ErrorKind, Result};
 use alloc::{boxed::Box, string::String};
 use core::fmt;
@@ -59,7 +60,12 @@ impl<'a> File<'a> {
         }
         options.limits.check_input(bytes.len() as u64)?;
         let format = options.format.map_or_else(|| detect::format(bytes, options), Ok)?;
-        Ok(Self { bytes, format, options: options.clone() })
+        let fits_magic = || {
+            let pyc = Pyc::parse_with(bytes, &ReadOptions::new().limits(options.limits));
+            format == Format::Pyc && pyc.is_ok_and(|pyc| pyc.validate().is_ok())
+        };
+        let python = options.python.filter(|_| !fits_magic());
+        Ok(Self { bytes, format, options: FileOptions { python, ..options.clone() } })
     }
 
     /// The format that was given or found.

@@ -25,7 +25,8 @@ impl FileOptions {
         Self { format: Some(format), ..self }
     }
 
-    /// Names the Python release, for a bare value or an unknown magic number.
+    /// Names the Python release, for a bare value, or for a `.pyc` whose magic number is unknown or does not fit its
+    /// body.
     #[must_use]
     pub fn python(self, release: Release) -> Self {
         Self { python: Some(release), ..self }

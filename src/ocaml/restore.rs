@@ -119,7 +119,7 @@ impl Key {
         match name {
             LIST => Some(Self::List),
             SHARED => Some(Self::Shared),
-            _ => (Kind::named(name).map(Self::Kind))
+            _ => (Kind::from_name(name).map(Self::Kind))
                 .or_else(|| Builtin::ALL.iter().copied().find(is_integer).map(Self::Integer)),
         }
     }
@@ -147,7 +147,7 @@ impl<'j> Values<'j> {
             return keys.finish().and_then(|()| int(content, false));
         }
         let code = if matches!(key, Key::List) { None } else { keys.take("code") };
-        let named = |code: Json<'_>| Tag::named(code.text()?).ok_or_else(|| code.error("OCaml has no such code"));
+        let named = |code: Json<'_>| Tag::from_name(code.text()?).ok_or_else(|| code.error("OCaml has no such code"));
         let tag = code.map(named).transpose()?;
         if matches!(key, Key::Shared | Key::Kind(Kind::Infix)) {
             self.pointers.push((index, json));

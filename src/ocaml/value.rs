@@ -6,6 +6,7 @@ use super::view::DocumentView;
 use super::{Kind, node};
 use crate::wire::{Arena, Node, slice_iterator};
 use crate::{Id, inspect};
+use alloc::{borrow::Cow, string::String};
 use core::{fmt, iter::FusedIterator, slice};
 use num_bigint::BigInt;
 
@@ -88,6 +89,11 @@ impl<'d> Value<'d> {
     #[inline]
     pub fn as_bytes(self) -> Option<&'d [u8]> {
         self.of_kind(Kind::String).map(|node| self.arena.bytes(node))
+    }
+
+    /// Any string, with U+FFFD for what is not UTF-8.
+    pub fn to_string_lossy(self) -> Option<Cow<'d, str>> {
+        self.as_bytes().map(String::from_utf8_lossy)
     }
 
     /// A bigarray.

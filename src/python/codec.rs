@@ -52,7 +52,10 @@ fn diagnosed(error: Error, bytes: &[u8], start: usize, options: &ReadOptions) ->
     let stray_tag = error.offset().filter(|_| error.kind() == ErrorKind::UnknownTag).and_then(|at| bytes.get(at));
     let parses_as =
         |release: &Release| Stream::with_options(bytes, &options.clone().release(*release)).all(|it| it.is_ok());
-    match stray_tag.copied().and_then(release_with_tag).filter(parses_as) {
+    // Python 2's interned strings have the tag of Python 3's, and need not be UTF-8.
+    let python2 = Release::all().rfind(|release| release.is_cpython() && release.python_version() < (3, 0));
+    let python2 = python2.filter(|_| error.kind() == ErrorKind::Malformed && options.release.is_none());
+    match stray_tag.copied().and_then(release_with_tag).or(python2).filter(parses_as) {
         Some(release) => error.with_hint(&format!("Try --python {release}")),
         None if start == 0 => diagnose::bare(error, bytes, options),
         None => error.with_hint(&format!("Whole values end at byte {start:#x}; marshal.loads reads only the first")),

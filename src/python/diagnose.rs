@@ -83,6 +83,9 @@ pub(super) fn unknown_magic(bytes: &[u8]) -> Error {
     {
         message += &format!(" (bytes {low:02x} {high:02x} {third:02x} {fourth:02x})");
     }
+    if has_converted_magic(bytes) {
+        return Error::new(ErrorKind::UnknownMagic, message);
+    }
     let nearest = nearest(number);
     let is_newer = Release::all().rfind(|release| release.is_cpython()) == Some(nearest) && number > nearest.magic();
     let which = if is_newer { "newest" } else { "nearest" };

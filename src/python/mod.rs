@@ -70,6 +70,10 @@ pub use release::Release;
 pub use spec::{Field, Kind};
 pub use value::{Entries, Items, Value};
 
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/python.md")]
+struct Manual;
+
 crate::wire::streams! {
     /// ```
     /// use marshalry::python::Stream;

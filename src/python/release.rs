@@ -7,7 +7,7 @@ use core::{fmt, str::FromStr};
 
 /// A release of CPython or PyPy, which decides the tags, the code object's fields and the `.pyc` header.
 ///
-/// The default is CPython 3.14. A pre-release whose format differs has its release's name, but is not equal to it.
+/// The default is CPython 3.14, and stays so when newer releases are added. A pre-release whose format differs has its release's name, but is not equal to it.
 ///
 /// ```
 /// use marshalry::python::{Field, Release};

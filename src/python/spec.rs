@@ -211,6 +211,7 @@ pub(super) struct ReleaseSpec {
     pub(super) sorts_sets: bool,
     bytes_names: bool,
     pub(super) checks_argument_names: bool,
+    pub(super) checks_signs: bool,
     pub(super) checks_whole_instructions: bool,
     pub(super) code_flags: &'static [(&'static str, u32)],
 }

@@ -146,8 +146,9 @@ impl<'d> Validator<'d> {
 
     fn field(&self, field: Field, value: Value<'d>) -> Result<(), String> {
         let (found, facts) = (value.kind(), self.facts[value.index as usize]);
+        let needs_sign = self.release.checks_signs || !matches!(field, Field::Stacksize | Field::Flags);
         let expected = match field.field_type() {
-            FieldType::Count if value.as_i64() < Some(0) => return Err("is negative".into()),
+            FieldType::Count if needs_sign && value.as_i64() < Some(0) => return Err("is negative".into()),
             FieldType::Int | FieldType::Count => Kind::Int,
             FieldType::Bytes => Kind::Bytes,
             FieldType::Name if self.release.takes_as_name(found) => found,

@@ -16,6 +16,8 @@ fn replayed(text: &str) -> String {
         } else if !in_block {
             out += line;
         } else if let Some(command) = line.strip_prefix("$ ") {
+            // The README's reader has a clone, and has installed nothing yet.
+            let command = command.replace("cargo run -q --", &format!("cd '{}'; marshalry", project("").display()));
             let Outcome { status, stdout, .. } = scratch.sh(&format!("exec 2>&1; {command}"));
             out.extend([line, &stdout]);
             out.extend(Some(status.unwrap()).filter(|&status| status != 0).map(|status| format!("[exit {status}]\n")));
@@ -56,4 +58,9 @@ fn the_manual_of_the_command() {
 #[test]
 fn the_manual_of_json() {
     replay("docs/json.md");
+}
+
+#[test]
+fn the_readme() {
+    replay("README.md");
 }

@@ -97,3 +97,9 @@ fn a_tuple_that_holds_itself_is_no_key() {
     let error = Document::parse(b"\xa9\x01>\x01\0\0\0r\0\0\0\0").unwrap().validate().unwrap_err();
     assert_eq!((error.kind(), error.path()), (ErrorKind::Invalid, Some("value[0][0]")));
 }
+
+#[test]
+fn code_that_doubles_stays_shared() {
+    let document = built("3.14", |b| wrapped(b, 64, |b, inner| code_with(b, &[inner, inner])));
+    assert!(normalize(document).unwrap().len() < 10_000);
+}

@@ -125,3 +125,26 @@ fn a_file_that_would_not_load_is_refused() {
     let bytes = [&GREET[..16], b"N"].concat();
     assert_eq!(Pyc::parse(&bytes).unwrap().normalize(&NormalizeOptions::new()).unwrap_err().kind(), ErrorKind::Invalid);
 }
+
+#[test]
+fn a_shared_code_object_is_as_good_as_its_copies() {
+    let normalized = |is_shared: bool| {
+        let document = crate::built("3.10", |b| {
+            let (one, another) = (crate::code_with(b, &[])?, crate::code_with(b, &[])?);
+            let first = crate::code_with(b, &[one])?;
+            let second = if is_shared { first } else { crate::code_with(b, &[another])? };
+            crate::code_with(b, &[first, second])
+        });
+        let pyc = Pyc::new(marshalry::python::Header::timestamp(document.release(), 0, 0), document).unwrap();
+        pyc.normalize(&NormalizeOptions::new()).unwrap()
+    };
+    assert_eq!(normalized(true), normalized(false));
+    assert_eq!(Pyc::parse(&normalized(true)).unwrap().code().walk().count(), 5);
+}
+
+#[test]
+fn a_file_read_as_another_release_than_its_own_is_refused() {
+    let options = marshalry::python::ReadOptions::new().release(crate::release("3.15"));
+    let error = Pyc::parse_with(crate::GREET, &options).unwrap().normalize(&NormalizeOptions::new()).unwrap_err();
+    assert!(error.message().contains("that of Python 3.14, and the file is read as Python 3.15"), "{error}");
+}

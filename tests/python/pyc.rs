@@ -114,3 +114,15 @@ fn converted_line_ends_are_named() {
         }
     }
 }
+
+/// Python 2.7, 3.6 and 3.7 run such code, and 3.8 does not.
+#[test]
+fn negative_flags_are_refused_from_3_8_on() {
+    for (name, loads) in [("2.7", true), ("3.7", true), ("3.8", false), ("3.14", false)] {
+        let document = crate::built(name, |b| {
+            let (code, flags) = (crate::code_with(b, &[])?, b.int(i32::MIN.into()));
+            b.set_field(code, marshalry::python::Field::Flags, flags).map(|()| code)
+        });
+        assert_eq!(document.validate().is_ok(), loads, "{name}");
+    }
+}

@@ -101,7 +101,7 @@ impl Maker<'_, '_> {
             (name, float_words(&floats), floats.iter().flat_map(encode).collect())
         };
         let layout = self.random.choice([Layout::C, Layout::Fortran]).unwrap();
-        let id = self.builder.bigarray(Element::named(name).unwrap(), layout, &dimensions, &data).unwrap();
+        let id = self.builder.bigarray(Element::from_name(name).unwrap(), layout, &dimensions, &data).unwrap();
         (format!("bigarray {name} {layout:?} ,{}{numbers}", words(dimensions).replace(' ', ",")), id)
     }
 

@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
-use marshalry::python::{ReadOptions, Release};
+use marshalry::python::{Pyc, ReadOptions, Release};
 use marshalry::{FileOptions, Format, Limits};
 use std::path::PathBuf;
 
@@ -185,6 +185,14 @@ impl Common {
         let limits = self.max_depth.into_iter().fold(limits, Limits::max_depth);
         let limits = self.max_decompressed.into_iter().fold(limits, Limits::max_decompressed);
         self.max_output.into_iter().fold(limits, Limits::max_output)
+    }
+
+    /// `--python` counts only for a file that its own magic number does not fit.
+    pub fn parse_pyc<'b>(&self, bytes: &'b [u8]) -> marshalry::Result<Pyc<'b>> {
+        match Pyc::parse_with(bytes, &ReadOptions::new().limits(self.limits())) {
+            Ok(pyc) if self.python.is_none() || pyc.validate().is_ok() => Ok(pyc),
+            _ => Pyc::parse_with(bytes, &self.python_options()),
+        }
     }
 
     pub fn python_options(&self) -> ReadOptions {

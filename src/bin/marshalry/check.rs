@@ -5,7 +5,7 @@ use crate::failure::{Failure, Result, Status};
 use crate::input::{self, has_extension};
 use crate::walk::{self, Found, Load};
 use crate::{Context, escape, normalize, source};
-use marshalry::python::{Document, Pyc};
+use marshalry::python::Document;
 use marshalry::{File, Format};
 use std::path::Path;
 
@@ -74,7 +74,7 @@ fn check(path: &Path, arguments: &Check, common: &Common, facts: &mut Facts) -> 
     file.check()?;
     if let (Some(named), Format::Pyc) = (&arguments.source, file.format()) {
         let source = named.clone().map_or_else(|| source::find(path), Ok)?;
-        source::fresh(&source, Pyc::parse_with(&bytes, &common.python_options())?.header(), &common.limits())?;
+        source::fresh(&source, common.parse_pyc(&bytes)?.header(), &common.limits())?;
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use crate::input::{self, Opened, has_extension, is_standard};
 use crate::replace::{self, Replacement};
 use crate::walk::{self, Found, Load};
 use crate::{Context, escape, source};
-use marshalry::python::{NormalizeOptions, Pyc};
+use marshalry::python::NormalizeOptions;
 use marshalry::{File, Format};
 use std::collections::HashMap;
 use std::fs::Metadata;
@@ -113,12 +113,11 @@ fn write(path: &Path, bytes: &[u8], old: &Metadata, sync: bool) -> io::Result<()
 }
 
 fn normalized(path: &Path, bytes: &[u8], arguments: &Normalize, common: &Common) -> Result<Vec<u8>> {
-    let pyc = Pyc::parse_with(bytes, &common.python_options()).or_else(|error| {
-        match File::with_options(bytes, &common.file_options())?.format() {
+    let pyc =
+        common.parse_pyc(bytes).or_else(|error| match File::with_options(bytes, &common.file_options())?.format() {
             format if format == Format::Pyc || has_extension(path, EXTENSIONS) => Err(error.into()),
             format => Err(Failure::bad(format!("normalize is for .pyc files, and this has the format {format}"))),
-        }
-    })?;
+        })?;
     let options = arguments.mtime.into_iter().fold(NormalizeOptions::new(), NormalizeOptions::mtime);
     let options = arguments.replace_prefix.iter().fold(options, |options, (old, new)| options.replace_prefix(old, new));
     let options = arguments.strip_prefix.iter().fold(options, |options, prefix| options.strip_prefix(prefix));

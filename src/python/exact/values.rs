@@ -50,7 +50,7 @@ impl<'j> Values<'j> {
 
     fn spelled(&mut self, json: Json<'j>) -> Result<Node> {
         let mut keys = json.object()?;
-        let (kind, content) = keys.kind(Kind::named)?;
+        let (kind, content) = keys.kind(Kind::from_name)?;
         let is_mapping = kind.spec().tags.iter().any(|tag| tag.spec().shape == Shape::Pairs);
         let has_flag = self.release.spec().has_flag;
         let dropped_key = if is_mapping && has_flag { keys.take("dropped_key") } else { None };
@@ -137,7 +137,7 @@ impl<'j> Values<'j> {
     fn tagged(&mut self, node: Node, name: Option<Json<'j>>, json: Json<'j>) -> Result<Node> {
         let (release, arena, current) = (self.release, &mut self.restorer.arena, spec_of(node));
         let named = name.map(|name| {
-            let tag = Tag::named(name.text()?)
+            let tag = Tag::from_name(name.text()?)
                 .filter(|tag| current.kind.spec().tags.contains(tag) && release.spec().reads(*tag));
             tag.ok_or_else(|| {
                 name.error(format!("{} has no such tag for a value of kind {}", release.title(), current.kind))

@@ -146,7 +146,7 @@ impl<'j> Restoring<'j> {
     fn tagged(&mut self, index: u32, json: Json<'j>) -> Result<()> {
         let mut object = json.object()?;
         let (tag, content) =
-            object.kind(|key| Kind::named(key).map(Kind::tag).or((key == "link").then_some(Tag::Link)))?;
+            object.kind(|key| Kind::from_name(key).map(Kind::tag).or((key == "link").then_some(Tag::Link)))?;
         let explicit = object.take("wrappers");
         let encoding = match (tag.shape(), tag.kind()) {
             _ if explicit.is_some() || tag == Tag::Float => BINARY,
@@ -197,7 +197,7 @@ impl<'j> Restoring<'j> {
 
     fn core(&mut self, tag: Tag, content: Json<'j>, encoding: &str, object: &mut Object<'j>) -> Result<Node> {
         let tag = match object.take("tag") {
-            Some(name) => Tag::named(name.text()?)
+            Some(name) => Tag::from_name(name.text()?)
                 .filter(|named| named.kind() == tag.kind() && (named.shape() == tag.shape() || tag == Tag::Fixnum))
                 .filter(|named| named.kind().is_some())
                 .map(|named| (named, true))
