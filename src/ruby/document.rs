@@ -237,3 +237,5 @@ impl<'b> PartialEq<Document<'b>> for Document<'_> {
         self.root() == other.root()
     }
 }
+
+impl Eq for Document<'_> {}

@@ -240,3 +240,5 @@ impl<'e> PartialEq<Value<'e>> for Value<'_> {
         inspect::equal(&RubyView::new(self.document), self.index, &RubyView::new(other.document), other.index)
     }
 }
+
+impl Eq for Value<'_> {}
