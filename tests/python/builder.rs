@@ -107,3 +107,13 @@ fn misfits_are_refused() {
         assert_eq!((error.kind(), error.message()), (ErrorKind::BadEdit, message));
     }
 }
+
+/// Python 1.4 has no INT64, so a wide integer can only be a `long` there.
+#[test]
+fn an_integer_that_must_be_a_long_equals_one() {
+    let document = built("1.4", |b| Ok(b.int(1 << 40)));
+    let options = marshalry::python::ReadOptions::new().release(document.release());
+    let bytes = document.to_bytes().unwrap();
+    assert_eq!(bytes, b"l\x03\0\0\0\0\0\0\0\0\x04");
+    assert_eq!(Document::parse_with(&bytes, &options).unwrap(), document);
+}
