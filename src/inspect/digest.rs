@@ -33,10 +33,48 @@ impl<'v> Digests<'v> {
     }
 
     pub(super) fn of_name(&mut self, name: Name) -> u64 {
-        match name {
-            Name::Fixed(name) => hash(name),
-            Name::Value(index) => self.of(index),
-        }
+        of_name(name, |index| self.of(index))
+    }
+}
+
+/// The digests of all that a root leads to, and which of those values are held more than once.
+pub(super) struct Survey {
+    digests: Table<u64>,
+    shared: Table<bool>,
+}
+
+impl Survey {
+    pub(super) fn new(view: &dyn View, root: u32) -> Self {
+        let (mut fold, mut seen, mut shared) = (Fold::default(), Table::default(), Table::default());
+        seen.set(root, true);
+        let children = |index| {
+            let children = held(view, index);
+            for &child in children.iter().filter(|&&child| seen.set(child, true)) {
+                shared.set(child, true);
+            }
+            children
+        };
+        fold.run(root, children, |index, known| combine(view, index, known));
+        Self { digests: fold.results, shared }
+    }
+
+    pub(super) fn digest(&self, index: u32) -> u64 {
+        self.digests.get(index)
+    }
+
+    pub(super) fn name_digest(&self, name: Name) -> u64 {
+        of_name(name, |index| self.digest(index))
+    }
+
+    pub(super) fn is_shared(&self, index: u32) -> bool {
+        self.shared.get(index)
+    }
+}
+
+fn of_name(name: Name, of_value: impl FnOnce(u32) -> u64) -> u64 {
+    match name {
+        Name::Fixed(name) => hash(name),
+        Name::Value(index) => of_value(index),
     }
 }
 

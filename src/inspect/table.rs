@@ -27,7 +27,7 @@ impl<T: Copy + Default> Table<T> {
     }
 }
 
-/// A stack that grows a page at a time, and so never holds much more than its items.
+/// A stack that grows and shrinks a page at a time, and so never holds much more than its items.
 #[derive(Default)]
 pub(super) struct Stack<T> {
     items: Table<T>,
@@ -48,9 +48,20 @@ impl<T: Copy + Default> Stack<T> {
         self.length += 1;
     }
 
+    pub(super) fn last(&self) -> Option<T> {
+        Some(self.items.get(self.length.checked_sub(1)?))
+    }
+
     pub(super) fn pop(&mut self) -> Option<T> {
-        self.length = self.length.checked_sub(1)?;
-        Some(self.items.get(self.length))
+        let last = self.last()?;
+        self.truncate(self.len() - 1);
+        Some(last)
+    }
+
+    pub(super) fn truncate(&mut self, length: usize) {
+        self.length = self.length.min(length as u32);
+        // One page is spare, so that going to and fro at a page's end allocates nothing.
+        self.items.pages.truncate(self.len() / PAGE + 2);
     }
 }
 

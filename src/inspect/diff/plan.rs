@@ -2,6 +2,7 @@
 
 use crate::inspect::Name;
 use crate::inspect::path::Step;
+use crate::inspect::table::Stack;
 use alloc::{boxed::Box, vec::Vec};
 
 /// A container with more children than this hands them out one at a time.
@@ -45,10 +46,16 @@ pub(super) enum Place {
     Field(u32),
 }
 
+impl Default for Place {
+    fn default() -> Self {
+        Place::Index(0)
+    }
+}
+
 /// The way to the values being compared.
 #[derive(Default)]
 pub(super) struct Path {
-    pub(super) places: Vec<Place>,
+    pub(super) places: Stack<Place>,
     /// The fixed names met so far, of which a format has a few dozen.
     fields: Vec<&'static str>,
 }
@@ -65,7 +72,7 @@ impl Path {
     }
 
     pub(super) fn step(&self, at: usize) -> Step {
-        match self.places[at] {
+        match self.places.get(at) {
             Place::Index(position) => Step::Index(position as usize),
             Place::Rest(position) => Step::Rest(position as usize),
             Place::Key(key) => Step::Key(key),

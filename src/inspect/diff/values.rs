@@ -1,19 +1,19 @@
 //! Walks two values side by side.
 
-use super::align::{self, Partners};
+use super::align::{self, ALONE, Items, Partners};
 use super::common_prefix;
 use super::glance::Glance;
 use super::plan::{Pair, Path, Place, Plan};
 use super::report::{Change, Report};
 use crate::inspect::children::cells;
-use crate::inspect::digest::Digests;
+use crate::inspect::digest::Survey;
 use crate::inspect::expansion::VALUE_COST;
 use crate::inspect::table::{Classes, Table};
 use crate::inspect::tree::preview;
 use crate::inspect::{Data, View};
 use crate::wire::path::join;
 use crate::wire::text::{BRIEF, escaped};
-use alloc::{borrow::Cow, format, string::String, vec, vec::Vec};
+use alloc::{borrow::Cow, format, string::String, vec};
 use core::fmt::{Debug, Write};
 use core::mem::discriminant;
 use hashbrown::HashSet;
@@ -25,13 +25,15 @@ const VAIN_LOOKS: usize = 1 << 16;
 /// The work that may go into comparing a shared value again with something else. After that, a difference is
 /// reported where the two part, without looking inside.
 const REVISITS: usize = 1 << 22;
+/// Two values that hold more bytes than this are, like containers, compared once however often they are shared.
+const HEAVY: usize = 1024;
 
 pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32), report: &mut Report<'_>) {
     let glances = (Glance::new(left.0), Glance::new(right.0));
     let mut walk = Walk {
         name,
-        left: Side::new(left.0, &glances.0),
-        right: Side::new(right.0, &glances.1),
+        left: Side::new(left, &glances.0),
+        right: Side::new(right, &glances.1),
         classes: Classes::default(),
         unequal: HashSet::new(),
         budget: REVISITS,
@@ -55,14 +57,14 @@ pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32
 struct Side<'v> {
     view: &'v dyn View,
     glance: &'v dyn View,
-    digests: Digests<'v>,
+    survey: Survey,
     /// How often each value was compared, saturating.
     meetings: Table<u8>,
 }
 
 impl<'v> Side<'v> {
-    fn new(view: &'v dyn View, glance: &'v dyn View) -> Self {
-        Self { view, glance, digests: Digests::new(view), meetings: Table::default() }
+    fn new((view, root): (&'v dyn View, u32), glance: &'v dyn View) -> Self {
+        Self { view, glance, survey: Survey::new(view, root), meetings: Table::default() }
     }
 
     /// Notes a comparison, and tells whether the value had one before.
@@ -75,20 +77,15 @@ impl<'v> Side<'v> {
         self.meetings.set(index, self.meetings.get(index).saturating_sub(1));
     }
 
-    /// The digest of the first of each `width` items.
-    fn digests(&mut self, items: &[u32], width: usize) -> Vec<u64> {
-        items.chunks_exact(width).map(|entry| self.digests.of(entry[0])).collect()
-    }
-
     /// The digests of the next two items of a linked list.
-    fn outlook(&mut self, cell: u32) -> [Option<u64>; 2] {
-        let mut heads = cells(self.view, cell).map(|(_, head)| self.digests.of(head));
+    fn outlook(&self, cell: u32) -> [Option<u64>; 2] {
+        let mut heads = cells(self.view, cell).map(|(_, head)| self.survey.digest(head));
         [heads.next(), heads.next()]
     }
 
     /// How many cells must be skipped to arrive at an outlook.
-    fn distance_to(&mut self, cell: u32, outlook: [Option<u64>; 2]) -> Option<usize> {
-        let mut heads = cells(self.view, cell).map(|(_, head)| self.digests.of(head)).peekable();
+    fn distance_to(&self, cell: u32, outlook: [Option<u64>; 2]) -> Option<usize> {
+        let mut heads = cells(self.view, cell).map(|(_, head)| self.survey.digest(head)).peekable();
         core::iter::from_fn(|| Some([Some(heads.next()?), heads.peek().copied()]))
             .take(LOOKAHEAD)
             .position(|it| it == outlook)
@@ -101,7 +98,7 @@ struct Walk<'w, 'o> {
     right: Side<'w>,
     /// Pairs of equal digests that were compared, and all that follow from them.
     classes: Classes,
-    /// Containers of different digests that were compared.
+    /// Containers and heavy values of different digests that were compared.
     unequal: HashSet<(u32, u32)>,
     budget: usize,
     vain_looks: usize,
@@ -122,13 +119,15 @@ impl<'w> Walk<'w, '_> {
         let glance = self.left.glance;
         let (earlier, other_earlier) = (self.left.meet(a), self.right.meet(b));
         let is_revisit = earlier || other_earlier;
-        let look_equal = self.left.digests.of(a) == self.right.digests.of(b);
+        // Other pairs do not come again, and remembering them would cost more than their bytes allow.
+        let may_recur = is_revisit || self.left.survey.is_shared(a) || self.right.survey.is_shared(b);
+        let look_equal = self.left.survey.digest(a) == self.right.survey.digest(b);
         if look_equal {
             if earlier != other_earlier && left.has_identity(a) {
                 let order = ["a copy -> shared", "shared -> a copy"][usize::from(earlier)];
                 self.spelling("sharing", order);
             }
-            if !self.classes.join(a, b) {
+            if may_recur && !self.classes.join(a, b) {
                 return;
             }
         } else if self.unequal.contains(&(a, b)) {
@@ -139,10 +138,11 @@ impl<'w> Walk<'w, '_> {
                 .value(Change::Changed, || format!("{}: differs", path_text(self.name, &self.path, glance, glance)));
         }
         let (data, other) = (left.data(a), right.data(b));
-        let same_class = left.class(a).map(|class| self.left.digests.of(class))
-            == right.class(b).map(|class| self.right.digests.of(class));
+        let weight = data.weight() + other.weight();
+        let same_class = left.class(a).map(|class| self.left.survey.digest(class))
+            == right.class(b).map(|class| self.right.survey.digest(class));
         let same_sort = left.kind(a) == right.kind(b) && discriminant(&data) == discriminant(&other) && same_class;
-        if same_sort && left.variant(a) == right.variant(b) && self.contents(a, b, &data, &other) {
+        if same_sort && left.variant(a) == right.variant(b) && self.contents(a, b, data, other) {
             self.report
                 .spellings(&left.spelling(a), &right.spelling(b), || path_text(self.name, &self.path, glance, glance));
             self.members(a, b);
@@ -151,40 +151,55 @@ impl<'w> Walk<'w, '_> {
             self.report.value(Change::Changed, || format!("{}: {}", place(), describe((left, a), (right, b))));
         }
         let children = self.plan.settle(self.path.places.len());
-        if !look_equal && children > 0 {
+        if may_recur && !look_equal && (children > 0 || weight > HEAVY) {
             self.unequal.insert((a, b));
         }
         if !look_equal && is_revisit {
-            let work = 1 + children + (data.weight() + other.weight()) / VALUE_COST as usize;
+            let work = 1 + children + weight / VALUE_COST as usize;
             self.budget = self.budget.saturating_sub(work);
         }
     }
 
     /// Compares data of one sort. False if it differs as a whole.
-    fn contents(&mut self, a: u32, b: u32, data: &Data<'w>, other: &Data<'w>) -> bool {
+    fn contents(&mut self, a: u32, b: u32, data: Data<'w>, other: Data<'w>) -> bool {
         match (data, other) {
             (Data::Sequence(items), Data::Sequence(others)) => {
-                let partners = align::ordered(&self.left.digests(items, 1), &self.right.digests(others, 1));
-                let (count, items, others) = (items.len().max(others.len()), items.clone(), others.clone());
+                let partners = self.align(align::ordered, &items, &others, 1);
+                let count = items.len().max(others.len());
                 let children = merged(partners, others.len())
                     .map(move |(_, pair)| (Place::Index(pair.first()), pair.pick(|at| items[at], |at| others[at])));
                 self.plan.add_all(count, children);
             }
-            (Data::Set(items), Data::Set(others)) => self.entries("set order", items.clone(), others.clone(), 1),
-            (Data::Map(items), Data::Map(others)) => self.entries("key order", items.clone(), others.clone(), 2),
+            (Data::Set(items), Data::Set(others)) => self.entries("set order", items, others, 1),
+            (Data::Map(items), Data::Map(others)) => self.entries("key order", items, others, 2),
             (Data::Cell { .. }, _) => self.cells(a, b),
-            (Data::Floats(floats), Data::Floats(others)) => self.numbers(floats, others, f64::to_bits),
-            (Data::Ints(ints), Data::Ints(others)) => self.numbers(ints, others, |int| int as u64),
-            _ => return data.is_like(other),
+            (Data::Floats(floats), Data::Floats(others)) => self.numbers(&floats, &others, f64::to_bits),
+            (Data::Ints(ints), Data::Ints(others)) => self.numbers(&ints, &others, |int| int as u64),
+            (data, other) => return data.is_like(&other),
         }
         true
     }
 
+    /// Pairs entries of `width` items by their first ones.
+    fn align(
+        &self,
+        how: fn(Items<'_>, Items<'_>) -> Partners,
+        items: &[u32],
+        others: &[u32],
+        width: usize,
+    ) -> Partners {
+        how(
+            Items { count: items.len() / width, digest: &|at| self.left.survey.digest(items[at * width]) },
+            Items { count: others.len() / width, digest: &|at| self.right.survey.digest(others[at * width]) },
+        )
+    }
+
     /// Members of a set, or keys and values in turn.
     fn entries(&mut self, aspect: &'static str, items: Cow<'w, [u32]>, others: Cow<'w, [u32]>, width: usize) {
-        let (keys, other_keys) = (self.left.digests(&items, width), self.right.digests(&others, width));
+        let partners = self.align(align::unordered, &items, &others, width);
+        self.check_order(aspect, &partners);
         let count = items.len().max(others.len());
-        let children = self.matched(aspect, &keys, &other_keys).flat_map(move |(_, pair)| {
+        let children = merged(partners, others.len() / width).flat_map(move |(_, pair)| {
             let column = |column| pair.pick(|at| items[at * width + column], |at| others[at * width + column]);
             let key = column(0);
             let element = (width == 1 || matches!(pair, Pair::Both(..))).then_some((Place::Element(key.first()), key));
@@ -195,31 +210,27 @@ impl<'w> Walk<'w, '_> {
 
     fn members(&mut self, a: u32, b: u32) {
         let (members, others) = (self.left.view.members(a), self.right.view.members(b));
-        let names: Vec<_> = members.iter().map(|member| self.left.digests.of_name(member.name)).collect();
-        let other_names: Vec<_> = others.iter().map(|member| self.right.digests.of_name(member.name)).collect();
-        for (position, pair) in self.matched("member order", &names, &other_names) {
+        let partners = align::unordered(
+            Items { count: members.len(), digest: &|at| self.left.survey.name_digest(members[at].name) },
+            Items { count: others.len(), digest: &|at| self.right.survey.name_digest(others[at].name) },
+        );
+        self.check_order("member order", &partners);
+        for (position, pair) in merged(partners, others.len()) {
             let name = if matches!(pair, Pair::Right(_)) { others[position].name } else { members[position].name };
             self.plan.add(self.path.member(name), pair.pick(|at| members[at].value, |at| others[at].value));
         }
     }
 
-    fn matched(
-        &mut self,
-        aspect: &'static str,
-        keys: &[u64],
-        others: &[u64],
-    ) -> impl Iterator<Item = (usize, Pair)> + use<> {
-        let partners = align::unordered(keys, others);
-        if !partners.iter().flatten().is_sorted() {
+    fn check_order(&mut self, aspect: &'static str, partners: &Partners) {
+        if !partners.iter().filter(|&&partner| partner != ALONE).is_sorted() {
             self.spelling(aspect, "differs");
         }
-        merged(partners, others.len())
     }
 
     /// One cell at a time, so that shared and cyclic tails are treated as any other value.
     fn cells(&mut self, a: u32, b: u32) {
         let mut position = 0;
-        if let Some(&Place::Rest(start)) = self.path.places.last() {
+        if let Some(Place::Rest(start)) = self.path.places.last() {
             position = start;
             self.path.places.pop();
         }
@@ -256,8 +267,11 @@ impl<'w> Walk<'w, '_> {
     }
 
     fn numbers<T: Copy + Debug>(&mut self, numbers: &[T], others: &[T], bits: fn(T) -> u64) {
-        let all_bits = |numbers: &[T]| numbers.iter().copied().map(bits).collect::<Vec<_>>();
-        for (position, pair) in merged(align::ordered(&all_bits(numbers), &all_bits(others)), others.len()) {
+        let partners = align::ordered(
+            Items { count: numbers.len(), digest: &|at| bits(numbers[at]) },
+            Items { count: others.len(), digest: &|at| bits(others[at]) },
+        );
+        for (position, pair) in merged(partners, others.len()) {
             let place =
                 || format!("{}[{position}]", path_text(self.name, &self.path, self.left.glance, self.left.glance));
             match pair {
@@ -286,12 +300,12 @@ impl<'w> Walk<'w, '_> {
 /// with the position that names it: the left one, if there is one.
 fn merged(partners: Partners, right_length: usize) -> impl Iterator<Item = (usize, Pair)> {
     let mut taken = vec![false; right_length];
-    partners.iter().flatten().for_each(|&partner| taken[partner as usize] = true);
+    partners.iter().filter(|&&partner| partner != ALONE).for_each(|&partner| taken[partner as usize] = true);
     let mut added = (0..right_length as u32).filter(move |&b| !taken[b as usize]).peekable();
     let mut left = (0..).zip(partners).peekable();
     let pairs = core::iter::from_fn(move || {
-        let comes_first = |&b: &u32| left.peek().is_none_or(|&(_, partner)| Some(b) < partner);
-        let pair = |(a, partner): (u32, Option<u32>)| partner.map_or(Pair::Left(a), |b| Pair::Both(a, b));
+        let comes_first = |&b: &u32| left.peek().is_none_or(|&(_, partner)| partner != ALONE && b < partner);
+        let pair = |(a, b)| if b == ALONE { Pair::Left(a) } else { Pair::Both(a, b) };
         added.next_if(comes_first).map(Pair::Right).or_else(|| left.next().map(pair))
     });
     pairs.map(|pair| (pair.first() as usize, pair))

@@ -8,6 +8,11 @@ use alloc::{borrow::Cow, string::String, vec, vec::Vec};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use core::fmt::{self, Write};
 
+/// Up to this many open containers, none is taken apart, so that ordinary values pay nothing.
+const SHALLOW: usize = 64;
+/// An array with more holes to come stays open: it has taken enough input to pay for that.
+const FEW_HOLES: usize = 32;
+
 /// What fills the holes.
 pub(super) trait Filler<'d> {
     fn fill(&mut self, index: u32) -> Form<'d>;
@@ -73,6 +78,12 @@ impl Open<'_> {
             Rest::Pairs(items) => (self.taken >= items.len() / 2).then_some(Level::EndOfArray { spread }),
         }
     }
+
+    /// The holes still to come, if they are few and all that is left.
+    fn last_holes(&self) -> Option<&[u32]> {
+        let Rest::Children(items) = &self.rest else { return None };
+        items.get(self.taken..).filter(|holes| holes.len() <= FEW_HOLES)
+    }
 }
 
 /// A container shrinks to this when its last entry begins, so that deep nesting takes little memory.
@@ -80,6 +91,8 @@ impl Open<'_> {
 enum Level {
     #[default]
     Open,
+    /// A later item of an array that was taken apart. Its hole is on a stack of its own.
+    Item(Layout),
     EndOfArray {
         spread: bool,
     },
@@ -106,24 +119,41 @@ impl<'o> Writer<'o> {
 
     pub(super) fn write<'d>(&mut self, form: Form<'d>, filler: &mut impl Filler<'d>) -> fmt::Result {
         let mut stack = Vec::from_iter(self.begin(form, self.indent.is_none(), false, filler));
-        let mut levels = Stack::default();
+        let (mut levels, mut holes) = (Stack::default(), Stack::default());
         stack.iter().for_each(|_| levels.push(Level::Open));
         while let Some(level) = levels.pop() {
-            match (level, stack.last_mut()) {
+            let is_deep = stack.len() > SHALLOW;
+            let inner = match (level, stack.last_mut()) {
                 (Level::Open, Some(open)) => {
-                    let (one_line, is_pair) = (open.layout == Layout::Line, matches!(open.rest, Rest::Pairs(_)));
+                    let (layout, is_pair) = (open.layout, matches!(open.rest, Rest::Pairs(_)));
                     let form = self.advance(open);
-                    let closing = open.closing();
-                    levels.push(closing.unwrap_or(level));
-                    if closing.is_some() {
+                    if let Some(closing) = open.closing() {
+                        levels.push(closing);
                         stack.pop();
+                    } else if let Some(last) = open.last_holes().filter(|_| is_deep) {
+                        levels.push(Level::EndOfArray { spread: layout == Layout::Spread });
+                        for &hole in last.iter().rev() {
+                            levels.push(Level::Item(layout));
+                            holes.push(hole);
+                        }
+                        stack.pop();
+                    } else {
+                        levels.push(level);
                     }
-                    if let Some(inner) = form.and_then(|form| self.begin(form, one_line, is_pair, filler)) {
-                        stack.push(inner);
-                        levels.push(Level::Open);
-                    }
+                    form.and_then(|form| self.begin(form, layout == Layout::Line, is_pair, filler))
                 }
-                _ => self.close(level),
+                (Level::Item(layout), _) => {
+                    self.separate(layout, false);
+                    holes.pop().and_then(|hole| self.begin(Form::Child(hole), layout == Layout::Line, false, filler))
+                }
+                _ => {
+                    self.close(level);
+                    None
+                }
+            };
+            if let Some(inner) = inner {
+                stack.push(inner);
+                levels.push(Level::Open);
             }
             if self.text.len() > 1 << 14 {
                 self.flush()?;
@@ -147,7 +177,7 @@ impl<'o> Writer<'o> {
         let layout = match &form {
             _ if one_line || 2 * self.levels() + width(&form, &|index| filler.width(index)) <= WIDTH => Layout::Line,
             Form::Object(entries) if is_value || entries.len() == 1 => Layout::Hugging,
-            Form::Array(_) if is_pair => Layout::Hugging,
+            Form::Children(_) if is_pair => Layout::Hugging,
             _ => Layout::Spread,
         };
         let rest = match form {
@@ -174,23 +204,30 @@ impl<'o> Writer<'o> {
             Rest::Children(items) => items.get(open.taken).map(|&item| unnamed(Form::Child(item))),
             Rest::Pairs(items) => {
                 let pair = items.chunks_exact(2).nth(open.taken);
-                pair.map(|pair| unnamed(Form::Array(pair.iter().copied().map(Form::Child).collect())))
+                pair.map(|pair| unnamed(Form::Children(pair.to_vec().into())))
             }
         };
-        let (spread, blank) = (open.layout == Layout::Spread, if self.indent.is_some() { " " } else { "" });
         let (key, form) = next?;
-        if open.taken > 0 {
-            self.text.extend([",", if spread { "" } else { blank }]);
-        }
-        if spread {
-            self.new_line();
-        }
+        self.separate(open.layout, open.taken == 0);
         if let Some(key) = key {
             self.string(&key);
-            self.text.extend([":", blank]);
+            self.text.extend([":", self.blank()]);
         }
         open.taken += 1;
         Some(form)
+    }
+
+    fn separate(&mut self, layout: Layout, is_first: bool) {
+        if !is_first {
+            self.text.extend([",", if layout == Layout::Spread { "" } else { self.blank() }]);
+        }
+        if layout == Layout::Spread {
+            self.new_line();
+        }
+    }
+
+    fn blank(&self) -> &'static str {
+        if self.indent.is_some() { " " } else { "" }
     }
 
     fn close(&mut self, level: Level) {
