@@ -124,3 +124,12 @@ fn the_writer_refuses_what_the_reader_would() {
     assert_eq!(write(3).unwrap(), bytes);
     assert_eq!(write(2).unwrap_err().kind(), ErrorKind::LimitExceeded);
 }
+
+#[test]
+fn a_wrapped_value_without_an_index_cannot_be_used_twice() {
+    let bytes = crate::marshal(b"[\x06e:\x06M0");
+    let mut document = Document::parse(&bytes).unwrap();
+    let (root, item) = (document.root().id(), document.root().items().unwrap().next().unwrap().id());
+    document.builder().push(root, item).unwrap();
+    assert_eq!(document.to_bytes().unwrap_err().kind(), ErrorKind::Inexpressible);
+}

@@ -78,9 +78,15 @@ impl Writer<'_> {
     #[cold]
     pub(super) fn again(&mut self, index: u32) -> Result<()> {
         let tag = Tag::of(self.document.core(index));
-        let core = self.arena.children(self.arena.node(index)).last().map_or(&[][..], slice::from_ref);
+        let layers = self.arena.children(self.arena.node(index));
+        let (wrappers, core) = layers.split_at(layers.len().saturating_sub(1));
         if tag.index().is_none() && tag != Tag::Symbol {
-            // Wrappers that cannot be linked are written once, so that sharing them cannot blow the output up.
+            // Writing the wrappers again would let sharing blow the output up, and only empty ones can be left out.
+            if wrappers.iter().any(|&wrapper| !self.arena.children(self.arena.node(wrapper)).is_empty()) {
+                let message = "a value that no link can name is used twice, and has instance variables, a module or a \
+                               class";
+                return Err(Error::new(ErrorKind::Inexpressible, message).with_hint("Make a value for each use"));
+            }
             self.first(Job::Values, core, 0, self.top.depth);
             return Ok(());
         }
