@@ -1,4 +1,4 @@
-//! Well-formed Python files that are made to be costly, through every subcommand.
+//! Well-formed Python files that are made to be costly, through the command. `tests/hostile` measures each job.
 
 use crate::scratch::{Outcome, Scratch};
 
@@ -26,21 +26,14 @@ fn pyc(constant: &[u8]) -> Vec<u8> {
         .concat()
 }
 
-/// Runs every subcommand on a constant, and `diff` on it and another. Gives the outcome of `to-json`.
+/// Checks and normalizes a constant, and compares it with another. Gives the outcome of `to-json`.
 fn withstands(constant: &[u8], other: &[u8], difference: &str) -> Outcome {
     let scratch = Scratch::new();
     let run = |line: &str| scratch.sh(&format!("ulimit -d {MEMORY}; {line}"));
-    let bytes = pyc(constant);
-    scratch.write("a.pyc", &bytes);
+    scratch.write("a.pyc", pyc(constant));
     scratch.write("b.pyc", pyc(other));
     assert_eq!(run("marshalry check a.pyc").fine(), "1 file checked: ok\n");
-    for job in ["show", "show --full", "explain", "to-json --exact"] {
-        run(&format!("marshalry {job} a.pyc > out")).fine();
-        assert!(scratch.read("out").len() < 100 * bytes.len(), "{job}");
-    }
-    run("marshalry from-json --exact out -o back.pyc").fine();
-    assert!(scratch.read("back.pyc") == bytes);
-    run("marshalry normalize back.pyc && marshalry diff --allow-spelling a.pyc back.pyc").fine();
+    run("cp a.pyc c.pyc && marshalry normalize c.pyc && marshalry diff --allow-spelling a.pyc c.pyc").fine();
     for job in ["diff", "diff --full"] {
         let outcome = run(&format!("marshalry {job} a.pyc b.pyc"));
         assert_eq!((outcome.status, outcome.stderr.as_str()), (Some(1), ""));

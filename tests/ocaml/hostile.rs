@@ -1,48 +1,17 @@
-//! Hostile input through every entry point.
+//! The verdicts on hostile input, and what headers that lie can cost. `tests/hostile` measures the rest.
 
 use crate::support::unhex;
 use crate::{built, fault, framed, packed};
-use marshalry::ocaml::{Builder, CompilerFile, CustomSize, Document, Element, Layout, Stream, WriteOptions};
-use marshalry::{BigInt, Difference, ErrorKind, File, FileOptions, Id, Limits, ShowOptions};
+use marshalry::ocaml::{CompilerFile, Document, Stream, WriteOptions};
+use marshalry::{ErrorKind, File, ShowOptions};
 use std::fmt;
 
-/// Counts what is written.
-#[derive(Default)]
-struct Size(usize);
+struct Discard;
 
-impl fmt::Write for Size {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.0 += text.len();
+impl fmt::Write for Discard {
+    fn write_str(&mut self, _: &str) -> fmt::Result {
         Ok(())
     }
-}
-
-/// Does every job on a 256 KiB stack. No output may be over `growth` times the input.
-fn through_everything(bytes: &[u8], growth: usize) {
-    let jobs = || {
-        let file = File::with_options(bytes, &FileOptions::new().limits(Limits::new().max_output(1 << 20))).unwrap();
-        let (style, document) = (ShowOptions::new(), Document::parse(bytes).unwrap());
-        file.check().unwrap();
-        assert!(document == document.clone().into_owned());
-        assert!(document.values().count() <= bytes.len());
-        let mut sizes: [Size; 4] = Default::default();
-        file.show(&style, &mut sizes[0]).unwrap();
-        file.explain(&style, &mut sizes[1]).unwrap();
-        fmt::write(&mut sizes[2], format_args!("{document:?}")).unwrap();
-        assert_eq!(file.diff(&file, &style, &mut sizes[3]).unwrap(), Difference::None);
-        assert!(sizes.iter().all(|size| size.0 <= growth * bytes.len()), "{:?}", sizes.map(|size| size.0));
-        #[cfg(feature = "json")]
-        {
-            let json = crate::inspect::exact(bytes);
-            assert!(json.len() <= growth * bytes.len(), "{}", json.len());
-            assert!(crate::inspect::restored(&json).unwrap() == bytes);
-            let plain = file.to_json(&mut Size::default());
-            assert!(plain.is_ok() || plain.is_err_and(|error| error.kind() == ErrorKind::LimitExceeded));
-        }
-    };
-    std::thread::scope(|scope| {
-        drop(std::thread::Builder::new().stack_size(256 << 10).spawn_scoped(scope, jobs).unwrap())
-    });
 }
 
 fn repeated(count: usize, unit: &str, end: &str) -> Vec<u8> {
@@ -59,33 +28,9 @@ fn block(fields: usize) -> Vec<u8> {
 }
 
 #[test]
-fn depth_and_length_need_no_stack_and_give_linear_output() {
-    nested_blocks(10_000);
-    a_list_is_flat(10_000);
-}
-
-#[test]
-#[ignore = "slow without --release"]
-fn large_depth_and_length_need_no_stack_and_give_linear_output() {
-    nested_blocks(200_000);
-    a_list_is_flat(1_000_000);
-}
-
-fn nested_blocks(depth: usize) {
-    through_everything(&framed([depth, 2 * depth, 2 * depth], &repeated(depth, "90", "41")), 150);
-}
-
-#[test]
-fn chains_of_pairs_are_told_from_lists_in_linear_time() {
-    let count = 5_000;
-    let counts = [count, 3 * count, 3 * count];
-    through_everything(&framed(counts, &repeated(count, "a0 41", "41")), 150);
-    through_everything(&framed(counts, &[vec![0xa0; count], vec![0x40; count + 1]].concat()), 150);
-}
-
-fn a_list_is_flat(count: usize) {
+fn a_list_is_flat() {
+    let count = 10_000;
     let (bytes, other) = (list_of_ones(count, "41"), list_of_ones(count, "42"));
-    through_everything(&bytes, 100);
     let (file, style, mut text) = (File::new(&bytes).unwrap(), ShowOptions::new(), String::new());
     file.show(&style, &mut text).unwrap();
     assert!(text.len() < 4 * count && text.matches('[').count() == 1 && text.matches('1').count() == count);
@@ -101,33 +46,9 @@ fn doubling_is_fine_with_references_and_refused_without() {
         let core = b.str("x");
         (0..64).try_fold(core, |inner, _| b.block(1, [inner, inner]))
     });
-    through_everything(&document.to_bytes().unwrap(), 100);
+    assert!(document.to_bytes().unwrap().len() < 500);
     let error = document.to_bytes_with(&WriteOptions::new().no_sharing(true)).unwrap_err();
     assert!(error.kind() == ErrorKind::LimitExceeded && error.message().contains("max-output"));
-}
-
-#[test]
-fn a_large_value_costs_nothing_at_each_reference() {
-    let (uses, size) = (3_000, 40_000);
-    let zarith = [&[0][..], &(size as u32).to_be_bytes(), &vec![0; size]].concat();
-    let makers: [&dyn Fn(&mut Builder) -> Id; 6] = [
-        &|b| b.bytes(&vec![b'x'; size]),
-        &|b| b.floats(vec![0.5; size / 8]),
-        &|b| b.big_int(&(BigInt::from(1) << (8 * size))),
-        &|b| b.custom("_z", &zarith, CustomSize::varying(size as u32 + 4, size as u64 + 8)).unwrap(),
-        &|b| b.bigarray(Element::Char, Layout::C, &[size as u64], &vec![1; size]).unwrap(),
-        &|b| {
-            let items = vec![b.int(1); size / 40];
-            b.list(items).unwrap()
-        },
-    ];
-    for make in makers {
-        let document = built(|b| {
-            let large = make(b);
-            b.tuple(vec![large; uses])
-        });
-        through_everything(&document.to_bytes().unwrap(), 100);
-    }
 }
 
 #[track_caller]
@@ -157,26 +78,13 @@ fn memory_follows_the_bytes_present() {
             });
         }
         let bytes = framed([count / 3; 3], &payload);
-        assert_memory(bytes.len(), || drop(File::new(&bytes).unwrap().explain(&ShowOptions::new(), &mut Size(0))));
+        assert_memory(bytes.len(), || drop(File::new(&bytes).unwrap().explain(&ShowOptions::new(), &mut Discard)));
     }
 }
 
 #[test]
-fn printing_and_placing_a_fault_take_little_for_each_level() {
+fn placing_a_fault_takes_little_for_each_level() {
     let depth = (1 << 14) + 100;
-    let chain = framed([depth, 2 * depth, 2 * depth], &repeated(depth, "90", "41"));
-    let pairs = framed([depth, 3 * depth, 3 * depth], &[vec![0xa0; depth], vec![0x41; depth + 1]].concat());
-    let lists = framed([depth, 3 * depth, 3 * depth], &[vec![0xa0; depth], vec![0x40; depth + 1]].concat());
-    for bytes in [&chain, &pairs, &lists] {
-        // The buffers of text are the constant.
-        let (file, length) = (File::new(bytes).unwrap(), bytes.len() + 2000);
-        assert_memory(length, || file.show(&ShowOptions::new(), &mut Size(0)).unwrap());
-        #[cfg(feature = "json")]
-        if bytes == &chain {
-            assert_memory(length, || file.to_json(&mut Size(0)).unwrap());
-            assert_memory(length, || file.to_exact_json(&mut Size(0)).unwrap());
-        }
-    }
     let invalid = framed([depth + 1, 2 * depth + 2, 2 * depth + 2], &repeated(depth, "90", "08 000004fc 41"));
     assert_memory(invalid.len() + 2000, || assert!(fault(&invalid).message().contains("tag 252")));
 }
@@ -196,6 +104,17 @@ fn deep_levels_go_on_where_they_left_off() {
     payload.splice(at..=at, unhex("08 000004fc 41"));
     let path = format!("value{}…(276 more)…{}[2]", "[1]".repeat(12), "[1]".repeat(11));
     assert_eq!(fault(&framed(counts(1), &payload)).path(), Some(&*path));
+}
+
+#[cfg(feature = "json")]
+#[test]
+fn deep_json_keeps_the_order_of_later_fields() {
+    let depth = 600;
+    let bytes =
+        framed([depth, 5 * depth, 5 * depth], &[repeated(depth, "c0 41", "44"), repeated(depth, "4243", "")].concat());
+    let mut json = String::new();
+    File::new(&bytes).unwrap().to_json(&mut json).unwrap();
+    assert_eq!(json, format!("{}4{}\n", "[1,".repeat(depth), ",2,3]".repeat(depth)));
 }
 
 #[test]

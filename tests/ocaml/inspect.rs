@@ -6,7 +6,7 @@ use crate::{marshal, packed, stored_frame};
 use marshalry::{Difference, File, FileOptions, Result, ShowOptions, from_exact_json};
 use serde_json::{Value, json};
 
-pub fn output(bytes: &[u8], job: impl FnOnce(&File, &mut String) -> Result<()>) -> Result<String> {
+fn output(bytes: &[u8], job: impl FnOnce(&File, &mut String) -> Result<()>) -> Result<String> {
     let mut text = String::new();
     job(&File::new(bytes)?, &mut text).map(|()| text)
 }

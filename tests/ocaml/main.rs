@@ -9,8 +9,6 @@ mod docs;
 mod hostile;
 #[cfg(feature = "json")]
 mod inspect;
-#[cfg(feature = "json")]
-mod properties;
 mod read;
 #[path = "../support/mod.rs"]
 mod support;

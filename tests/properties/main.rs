@@ -2,6 +2,8 @@
 
 #[path = "../../fuzz/invariants/mod.rs"]
 mod invariants;
+mod ocaml;
+mod ruby;
 #[path = "../support/mod.rs"]
 mod support;
 

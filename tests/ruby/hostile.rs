@@ -1,44 +1,10 @@
-//! Inputs that would overflow a stack, or take hours, if anything were recursive or quadratic.
+//! The verdicts on hostile input. `tests/hostile` measures its cost.
 
 use crate::{marshal, packed};
 use marshalry::ErrorKind;
 use marshalry::ruby::Document;
 
 const DEPTH: usize = 100_000;
-
-/// Everything that the library and the command can do with any document.
-fn exercise(bytes: &[u8]) {
-    let document = Document::parse(bytes).unwrap();
-    assert!(document.to_bytes().unwrap() == bytes);
-    assert!(document.validate().err().is_none_or(|error| error.message().contains("on a name")));
-    assert!(document == document.clone().into_owned());
-    assert!(format!("{document:#?}").len() < 100 * bytes.len());
-    assert!(document.root().get("missing").is_none());
-    assert!(document.values().count() < bytes.len());
-    #[cfg(feature = "serde")]
-    if let Err(error) = marshalry::ruby::from_slice::<serde::de::IgnoredAny>(bytes) {
-        assert_eq!(error.kind(), ErrorKind::LimitExceeded);
-    }
-    #[cfg(feature = "json")]
-    {
-        use crate::file::{difference, exact, explained, output, restored, shown};
-        let json = exact(bytes);
-        assert!(restored(&json).unwrap() == bytes);
-        assert_eq!(difference(bytes, bytes).1, marshalry::Difference::None);
-        let (plain, result) = output(bytes, |file, out| file.to_json(out));
-        // A symbol that names its own instance variables is a cycle.
-        let is_cycle =
-            |error: &marshalry::Error| error.kind() == ErrorKind::Inexpressible && document.validate().is_err();
-        assert!(result.err().is_none_or(|error| error.kind() == ErrorKind::LimitExceeded || is_cycle(&error)));
-        for text in [json, plain, shown(bytes), explained(bytes)] {
-            assert!(text.len() < 200 * bytes.len());
-        }
-    }
-}
-
-fn on_small_stack(job: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(256 << 10).spawn(job).unwrap().join().unwrap();
-}
 
 /// For each way to nest, a value of so many levels.
 fn nested(levels: usize) -> Vec<Vec<u8>> {
@@ -56,22 +22,11 @@ fn nested(levels: usize) -> Vec<Vec<u8>> {
     ways.map(nest).into()
 }
 
-/// Objects whose `_dump` is a stream with the next object.
-fn streams_in_streams(levels: usize) -> Vec<u8> {
-    const HEAD: usize = 10;
-    let heads = (0..levels).rev().flat_map(|inside| marshal(&[&b"u:\x06A"[..], &packed(inside * HEAD + 3)].concat()));
-    heads.chain(marshal(b"0")).collect()
-}
-
 #[test]
-fn the_depth_limit_fits_a_small_stack() {
-    on_small_stack(|| {
-        for bytes in nested(DEPTH) {
-            assert!(Document::parse(&bytes).unwrap().to_bytes().unwrap() == bytes);
-        }
-        // No function that calls itself fits this many times either.
-        nested(DEPTH / 25).iter().chain([&streams_in_streams(DEPTH / 25)]).for_each(|bytes| exercise(bytes));
-    });
+fn nesting_to_the_limit_comes_back() {
+    for bytes in nested(DEPTH) {
+        assert!(Document::parse(&bytes).unwrap().to_bytes().unwrap() == bytes);
+    }
 }
 
 #[test]
@@ -86,55 +41,15 @@ fn nesting_past_the_limit_is_refused() {
     assert_eq!(Document::parse(&wrappers).unwrap_err().kind(), ErrorKind::LimitExceeded);
 }
 
-/// 64 arrays, each of which holds the next one twice.
-fn doubling() -> Vec<u8> {
+#[cfg(feature = "serde")]
+#[test]
+fn serde_refuses_doubling() {
+    #[derive(Debug, serde::Deserialize)]
+    struct Tree(#[expect(dead_code, reason = "only made")] Vec<Tree>);
+    // 64 arrays, each of which holds the next one twice.
     let links = (1..=64).rev().flat_map(|index| [b'@', index + 5]);
-    marshal(&[b"[\x07".repeat(64), b"[\x00".to_vec(), links.collect()].concat())
-}
-
-#[test]
-fn sharing_is_not_expanded() {
-    exercise(&doubling());
-    #[cfg(feature = "serde")]
-    {
-        #[derive(Debug, serde::Deserialize)]
-        struct Tree(#[expect(dead_code, reason = "only made")] Vec<Tree>);
-        let error = marshalry::ruby::from_slice::<Tree>(&doubling()).unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::LimitExceeded);
-    }
-}
-
-/// Arrays of one costly value and many uses of it.
-fn heavily_shared(count: usize) -> Vec<Vec<u8>> {
-    let long = |fill: &[u8]| [packed(16 * count), fill.repeat(16 * count / fill.len())].concat();
-    let sjis = b"\x06:\x0dencoding\"\x0eShift_JIS";
-    let link = b"@\x06";
-    let cases: [(Vec<u8>, &[u8]); 12] = [
-        ([&b"I\""[..], &long(b"\x82\xa0"), sjis].concat(), link),
-        ([&b"I:"[..], &long(b"\x82\xa0"), sjis].concat(), b"o;\x00\x06;\x000"),
-        ([&b":"[..], &long(b"A")].concat(), b"C;\x00[\x00"),
-        ([&b"f"[..], &long(b"0")].concat(), link),
-        ([&b"l+"[..], &packed(8 * count), &vec![0; 16 * count]].concat(), link),
-        ([&b"l+"[..], &packed(8 * count), &vec![7; 16 * count]].concat(), link),
-        ([&b"I\"\x00"[..], &packed(count), b":\x06ET", &b";\x00F".repeat(count - 1)].concat(), link),
-        ([&b"e:\x06M"[..], &b"e;\x00".repeat(count), b"\"\x00"].concat(), link),
-        ([&b"Iu:\x09Time\x0d12345678"[..], &packed(count), b":\x09zone0", &b";\x060".repeat(count - 1)].concat(), link),
-        ([&b"\""[..], &long(b"x")].concat(), b"I\"\x00\x06:\x0dencoding@\x06"),
-        ([&b"\""[..], &long(b"x")].concat(), b"Iu:\x09Time\x0d12345678\x06:\x09zone@\x06"),
-        ([&b"I:\x06a"[..], &packed(count), &b";\x00F".repeat(count)].concat(), b"o;\x00\x06;\x000"),
-    ];
-    cases.map(|(value, usage)| marshal(&[&b"["[..], &packed(count + 1), &value, &usage.repeat(count)].concat())).into()
-}
-
-/// The work is measured by the bytes allocated. The time would do as well, but is not the same twice.
-#[test]
-fn ten_times_the_uses_of_ten_times_the_value_cost_ten_times_the_work() {
-    let count = if cfg!(debug_assertions) { 100 } else { 2_000 };
-    let work = |bytes: &[u8]| allocation_counter::measure(|| exercise(bytes)).bytes_total;
-    for (case, (small, large)) in heavily_shared(count).iter().zip(heavily_shared(10 * count)).enumerate() {
-        let (small, large) = (work(small), work(&large));
-        assert!(large < 20 * small, "case {case}: {small}, then {large}");
-    }
+    let bytes = marshal(&[b"[\x07".repeat(64), b"[\x00".to_vec(), links.collect()].concat());
+    assert_eq!(marshalry::ruby::from_slice::<Tree>(&bytes).unwrap_err().kind(), ErrorKind::LimitExceeded);
 }
 
 #[test]

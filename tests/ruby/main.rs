@@ -9,9 +9,6 @@ mod encodings;
 mod file;
 mod hidden;
 mod hostile;
-mod memory;
-#[cfg(feature = "json")]
-mod properties;
 mod read;
 #[cfg(feature = "serde")]
 mod serde;
