@@ -113,3 +113,18 @@ fn large_values_at_full_scale() {
 fn an_endless_input_ends_at_the_limit() {
     Scratch::new().sh("marshalry show --max-input 2M - < /dev/zero").fails(1, "--max-input");
 }
+
+#[test]
+fn nans_are_told_apart_by_their_bits() {
+    let nan = |low| [b'g', low, 0, 0, 0, 0, 0, 0xf8, 0x7f];
+    withstands(&nan(0), &nan(1), "(bits 0x7ff8000000000000 -> 0x7ff8000000000001)").fine();
+}
+
+#[test]
+fn sharing_a_small_integer_is_not_reported() {
+    let scratch = Scratch::new();
+    scratch.write("a.pyc", pyc(b")\x02\xe9\x07\0\0\0r\0\0\0\0"));
+    scratch.write("b.pyc", pyc(b")\x02i\x07\0\0\0i\x07\0\0\0"));
+    let report = scratch.sh("marshalry diff a.pyc b.pyc").stdout;
+    assert!(report.contains("same values") && !report.contains("sharing"), "{report}");
+}

@@ -123,7 +123,7 @@ impl<'w> Walk<'w, '_> {
         let may_recur = is_revisit || self.left.survey.is_shared(a) || self.right.survey.is_shared(b);
         let look_equal = self.left.survey.digest(a) == self.right.survey.digest(b);
         if look_equal {
-            if earlier != other_earlier && left.has_identity(a) {
+            if earlier != other_earlier && left.has_identity(a) && !matches!(left.data(a), Data::Int(_)) {
                 let order = ["a copy -> shared", "shared -> a copy"][usize::from(earlier)];
                 self.spelling("sharing", order);
             }
@@ -323,6 +323,11 @@ fn describe((left, a): (&dyn View, u32), (right, b): (&dyn View, u32)) -> String
         let at = common_prefix(&bytes, &others);
         let [rest, other_rest] = [bytes, others].map(|bytes| escaped(&bytes[at..], BRIEF / 2));
         let _ = write!(text, " (from byte {at}: \"{rest}\" -> \"{other_rest}\")");
+    } else if let (Data::Float(float), Data::Float(other)) = (left.data(a), right.data(b))
+        && old == new
+        && float.to_bits() != other.to_bits()
+    {
+        let _ = write!(text, " (bits {:#018x} -> {:#018x})", float.to_bits(), other.to_bits());
     } else if old == new {
         let [sort, other] = [(left, a), (right, b)]
             .map(|(view, index)| format!("{} {}", view.kind(index), escaped(view.variant(index).as_bytes(), BRIEF)));
