@@ -9,10 +9,11 @@ mod pyc;
 mod ruby;
 mod visit;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use marshalry::{File, Format};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::process::Command;
 use std::{env, fs};
 
 const USAGE: &str =
@@ -43,11 +44,30 @@ fn main() -> Result<()> {
     {
         bail!(USAGE);
     }
-    for (group, samples) in gather(&folders)? {
+    match (&folders[..], has("--data")) {
+        ([], _) => data::run(),
+        ([folder], false) => measure_files(folder, has("--normalize")),
+        _ => {
+            // A heap that one job has grown would spare the next its page faults, so each gets a process.
+            let normalize = flags.iter().filter(|flag| *flag == "--normalize");
+            folders.iter().try_for_each(|folder| rerun(normalize.clone().chain([folder])))?;
+            flags.iter().filter(|flag| *flag == "--data").try_for_each(|flag| rerun([flag]))
+        }
+    }
+}
+
+fn rerun<'a>(arguments: impl IntoIterator<Item = &'a String>) -> Result<()> {
+    let status = Command::new(env::current_exe()?).args(arguments).status()?;
+    ensure!(status.success(), "a measurement failed");
+    Ok(())
+}
+
+fn measure_files(folder: &str, normalizes: bool) -> Result<()> {
+    for (group, samples) in gather(folder)? {
         match group {
             Group::Pyc { release } => {
                 pyc::run(&release, &samples)?;
-                if has("--normalize") {
+                if normalizes {
                     normalize::run(&samples)?;
                 }
             }
@@ -55,13 +75,13 @@ fn main() -> Result<()> {
             Group::Ocaml => ocaml::run(&samples)?,
         }
     }
-    if has("--data") { data::run() } else { Ok(()) }
+    Ok(())
 }
 
 /// The files that pass `check`, by what they hold.
-fn gather(folders: &[String]) -> Result<BTreeMap<Group, Vec<Sample>>> {
+fn gather(folder: &str) -> Result<BTreeMap<Group, Vec<Sample>>> {
     let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for entry in folders.iter().flat_map(|folder| walkdir::WalkDir::new(folder).sort_by_file_name()) {
+    for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
         let path = entry?.into_path();
         if !path.is_file() {
             continue;
@@ -76,8 +96,6 @@ fn gather(folders: &[String]) -> Result<BTreeMap<Group, Vec<Sample>>> {
         };
         groups.entry(group).or_default().push(Sample { path, bytes });
     }
-    if groups.is_empty() && !folders.is_empty() {
-        bail!("no .pyc, Ruby or OCaml file was found");
-    }
+    ensure!(!groups.is_empty(), "{folder} has no .pyc, Ruby or OCaml file");
     Ok(groups)
 }

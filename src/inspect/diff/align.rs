@@ -21,10 +21,16 @@ impl Items<'_> {
 
     /// Each digest with its position, in order.
     fn sorted(self) -> impl Iterator<Item = (u64, u32)> {
-        let entry = move |position: u32| ((self.digest)(position as usize), position);
-        let mut positions: Vec<_> = (0..self.count as u32).collect();
-        positions.sort_unstable_by_key(|&position| entry(position));
-        positions.into_iter().map(entry)
+        const POSITION: u64 = u32::MAX as u64;
+        let entry = move |key: u64| ((self.digest)((key & POSITION) as usize), key as u32);
+        // Half a digest beside each position settles nearly every comparison without a lookup.
+        let mut keys: Vec<_> =
+            self.digests().zip(0..).map(|(digest, position)| digest & !POSITION | position).collect();
+        keys.sort_unstable();
+        for run in keys.chunk_by_mut(|one, another| one ^ another <= POSITION) {
+            run.sort_unstable_by_key(|&key| entry(key));
+        }
+        keys.into_iter().map(entry)
     }
 }
 
