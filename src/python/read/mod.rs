@@ -112,7 +112,10 @@ pub(super) fn read(
 fn value(input: &mut impl Input, trace: &mut impl Trace, tables: &mut Tables, options: &ReadOptions) -> Result<u32> {
     let (release, max_depth) =
         (options.release.unwrap_or_default().spec(), options.limits.depth_or(Limits::PYTHON_DEPTH));
-    input.lend(|input| Reader { input, trace, tables, options, release, max_depth, lacking: 1 }.value())
+    input.lend(
+        #[inline(always)]
+        |input| Reader { input, trace, tables, options, release, max_depth, lacking: 1 }.value(),
+    )
 }
 
 impl<I: Input, T: Trace> Reader<'_, I, T> {
