@@ -1,12 +1,15 @@
 //! Timing, and the table of results.
 
+use anyhow::Result;
 use std::hint::black_box;
 use std::iter;
 use std::time::Instant;
 
-/// Each contestant repeats its work for this long, and its best round counts. A shared machine has slow spells that
-/// outlast a fixed number of quick rounds.
-pub const SECONDS: f64 = 4.0;
+/// A shared machine has slow spells of several seconds. So the contestants take turns, this many each, and the best
+/// round of each counts.
+const TURNS: usize = 6;
+/// How long a piece of work is repeated in one turn.
+pub const SECONDS: f64 = 0.7;
 
 /// The seconds that it takes to do the work on all items, and to drop each result.
 pub fn seconds<'i, I, O>(items: &'i [I], mut work: impl FnMut(&'i I) -> O) -> f64 {
@@ -24,40 +27,51 @@ pub fn stopwatch(work: impl FnOnce()) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// Seconds.
+/// Seconds. A contestant that does not write has no time for it.
 #[derive(Clone, Copy)]
 pub struct Times {
-    pub parse: f64,
-    pub write: f64,
+    parse: f64,
+    write: Option<f64>,
 }
 
-/// Prints rows as they are measured.
-pub struct Table {
-    megabytes: f64,
-    ours: Times,
+impl Times {
+    pub fn new(parse: f64, write: f64) -> Self {
+        Self { parse, write: Some(write) }
+    }
+
+    pub fn reading(parse: f64) -> Self {
+        Self { parse, write: None }
+    }
+
+    fn least(self, other: Self) -> Self {
+        Self { parse: self.parse.min(other.parse), write: self.write.zip(other.write).map(|(a, b)| a.min(b)) }
+    }
 }
 
-impl Table {
-    pub fn new(title: &str, inputs: &[&[u8]], ours: Times) -> Self {
-        let table = Self { megabytes: inputs.iter().map(|input| input.len()).sum::<usize>() as f64 / 1e6, ours };
-        println!("\n{title}: {} values, {:.1} MB", inputs.len(), table.megabytes);
-        println!("  {:34}{:>12}{:>12}{:>12}{:>12}", "", "parse MB/s", "write MB/s", "parse ratio", "write ratio");
-        println!("{}", table.rates("marshalry", ours));
-        table
-    }
+/// A name, and one turn. It gives nothing if it is not installed, or cannot read the input.
+pub type Contestant<'c> = (&'c str, &'c dyn Fn() -> Result<Option<Times>>);
 
-    /// Another way to read the same bytes.
-    pub fn reading(&self, name: &str, seconds: f64) {
-        println!("  {name:34}{:12.0}", self.megabytes / seconds);
+/// Prints each contestant's speed, and how many times as fast the first one is.
+pub fn contest(title: &str, inputs: &[&[u8]], contestants: &[Contestant<'_>]) -> Result<()> {
+    let mut results: Vec<Option<Times>> = vec![None; contestants.len()];
+    for _ in 0..TURNS {
+        for ((_, turn), result) in contestants.iter().zip(&mut results) {
+            *result = turn()?.into_iter().chain(*result).reduce(Times::least);
+        }
     }
-
-    pub fn peer(&self, name: &str, times: Option<Times>) {
-        let Some(times) = times else { return println!("  {name:34}{:>12}", "not run") };
-        let (parse, write) = (times.parse / self.ours.parse, times.write / self.ours.write);
-        println!("{}{parse:11.1}x{write:11.1}x", self.rates(name, times));
+    let megabytes = inputs.iter().map(|input| input.len()).sum::<usize>() as f64 / 1e6;
+    println!("\n{title}: {megabytes:.1} MB in {} values", inputs.len());
+    println!("  {:34}{:>12}{:>12}{:>12}{:>12}", "", "parse MB/s", "write MB/s", "parse ratio", "write ratio");
+    for (position, ((name, _), result)) in contestants.iter().zip(&results).enumerate() {
+        let mut row = format!("  {name:34}");
+        row += &result.map_or(format!("{:>12}", "not run"), |times| format!("{:12.0}", megabytes / times.parse));
+        if let (Some(Times { parse, write: Some(write) }), Some(first)) = (result, results[0]) {
+            row += &format!("{:12.0}", megabytes / write);
+            if let Some(first_write) = first.write.filter(|_| position > 0) {
+                row += &format!("{:11.1}x{:11.1}x", parse / first.parse, write / first_write);
+            }
+        }
+        println!("{row}");
     }
-
-    fn rates(&self, name: &str, times: Times) -> String {
-        format!("  {name:34}{:12.0}{:12.0}", self.megabytes / times.parse, self.megabytes / times.write)
-    }
+    Ok(())
 }

@@ -1,9 +1,10 @@
 //! The values in OCaml's files, beside OCaml's own `Marshal`.
 
-use crate::measure::{Table, Times, seconds};
+use crate::measure::{Contestant, Times, contest, seconds};
 use crate::{Sample, peer, visit};
 use anyhow::Result;
 use marshalry::ocaml::{CompilerFile, Document, Stream};
+use std::process::Command;
 
 /// The first that is on PATH runs.
 const INTERPRETERS: [&str; 2] = ["ocaml5", "ocaml"];
@@ -26,16 +27,14 @@ fn compare(title: &str, samples: &[&Sample]) -> Result<()> {
     let values = samples.iter().map(|sample| values(&sample.bytes)).collect::<Result<Vec<_>, _>>()?;
     let values: Vec<&[u8]> = values.iter().flatten().map(Vec::as_slice).collect();
     let parsed = values.iter().map(|value| Document::parse(value)).collect::<Result<Vec<_>, _>>()?;
-    let parse = seconds(&values, |value| Document::parse(value));
-    let table = Table::new(title, &values, Times { parse, write: seconds(&parsed, Document::to_bytes) });
-    let visited = |value: &&[u8]| Document::parse(value).map(|document| visit::ocaml(&document));
-    table.reading("marshalry, then visit every value", seconds(&values, visited));
-    for interpreter in INTERPRETERS {
-        if let Some(times) = peer::time(interpreter, "time_marshal.ml", &values)? {
-            table.peer(interpreter, Some(times));
-            return Ok(());
-        }
-    }
-    table.peer("ocaml", None);
-    Ok(())
+    let ours = || Times::new(seconds(&values, |value| Document::parse(value)), seconds(&parsed, Document::to_bytes));
+    let visited = || seconds(&values, |value| Document::parse(value).map(|document| visit::ocaml(&document)));
+    let is_installed = |name: &&str| Command::new(name).arg("-version").output().is_ok();
+    let interpreter = INTERPRETERS.into_iter().find(is_installed).unwrap_or(INTERPRETERS[0]);
+    let contestants: [Contestant<'_>; 3] = [
+        ("marshalry", &|| Ok(Some(ours()))),
+        (visit::NAME, &|| Ok(Some(Times::reading(visited())))),
+        (interpreter, &|| peer::time(interpreter, "time_marshal.ml", &values)),
+    ];
+    contest(title, &values, &contestants)
 }

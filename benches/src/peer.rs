@@ -29,5 +29,5 @@ pub fn time(interpreter: &str, script: &str, values: &[&[u8]]) -> Result<Option<
     let Some(output) = run(interpreter, script, &[path, &SECONDS.to_string()])? else { return Ok(None) };
     let output = String::from_utf8(output)?;
     let (parse, write) = output.trim().split_once(' ').with_context(|| format!("{script} printed {output}"))?;
-    Ok(Some(Times { parse: parse.parse()?, write: write.parse()? }))
+    Ok(Some(Times::new(parse.parse()?, write.parse()?)))
 }

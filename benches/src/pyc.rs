@@ -1,6 +1,6 @@
 //! `.pyc` files of one release, beside that interpreter and the crate python_marshal.
 
-use crate::measure::{Table, Times, best, seconds, stopwatch};
+use crate::measure::{Contestant, Times, best, contest, seconds, stopwatch};
 use crate::{Sample, peer, visit};
 use anyhow::Result;
 use marshalry::python::Pyc;
@@ -9,19 +9,22 @@ use std::hint::black_box;
 pub fn run(release: &str, samples: &[Sample]) -> Result<()> {
     let files: Vec<&[u8]> = samples.iter().map(|sample| &sample.bytes[..]).collect();
     let parsed = files.iter().map(|file| Pyc::parse(file)).collect::<Result<Vec<_>, _>>()?;
-    let ours = Times { parse: seconds(&files, |file| Pyc::parse(file)), write: seconds(&parsed, Pyc::to_bytes) };
-    let table = Table::new(&format!(".pyc of Python {release}"), &files, ours);
-    let visited = |file: &&[u8]| Pyc::parse(file).map(|pyc| visit::python(pyc.document()));
-    table.reading("marshalry, then visit every value", seconds(&files, visited));
-    table.reading("marshalry, then validate", seconds(&files, |file| Pyc::parse(file)?.validate()));
-
     let bodies: Vec<_> = files.iter().zip(&parsed).map(|(file, pyc)| &file[pyc.header().to_bytes().len()..]).collect();
     let interpreter = if release.starts_with("pypy") { "pypy3".into() } else { format!("python{release}") };
-    if !release.starts_with(['1', '2']) {
-        table.peer(&interpreter, peer::time(&interpreter, "time_marshal.py", &bodies)?);
-    }
-    table.peer("crate python_marshal", python_marshal(&files));
-    Ok(())
+
+    let ours = || Times::new(seconds(&files, |file| Pyc::parse(file)), seconds(&parsed, Pyc::to_bytes));
+    let visited = || seconds(&files, |file| Pyc::parse(file).map(|pyc| visit::python(pyc.document())));
+    let validated = || seconds(&files, |file| Pyc::parse(file)?.validate());
+    let is_python3 = parsed.iter().all(|pyc| pyc.release().python_version().0 >= 3);
+    let python = || if is_python3 { peer::time(&interpreter, "time_marshal.py", &bodies) } else { Ok(None) };
+    let contestants: [Contestant<'_>; 5] = [
+        ("marshalry", &|| Ok(Some(ours()))),
+        (visit::NAME, &|| Ok(Some(Times::reading(visited())))),
+        ("marshalry, then validate", &|| Ok(Some(Times::reading(validated())))),
+        (&interpreter, &python),
+        ("crate python_marshal", &|| Ok(python_marshal(&files))),
+    ];
+    contest(&format!(".pyc of Python {release}"), &files, &contestants)
 }
 
 /// Nothing unless it reads every file.
@@ -33,5 +36,5 @@ fn python_marshal(files: &[&[u8]]) -> Option<Times> {
         stopwatch(|| drop(black_box(python_marshal::dump_pyc(copy))))
     };
     let write = best(|| parsed.iter().map(write_copy).sum());
-    Some(Times { parse: seconds(files, |&file| python_marshal::load_pyc(file)), write })
+    Some(Times::new(seconds(files, |&file| python_marshal::load_pyc(file)), write))
 }

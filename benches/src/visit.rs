@@ -2,6 +2,8 @@
 
 use marshalry::{ocaml, python, ruby};
 
+pub const NAME: &str = "marshalry, then visit every value";
+
 pub fn python(document: &python::Document<'_>) -> u64 {
     use python::Kind;
     let digest = |value: python::Value<'_>| match value.kind() {

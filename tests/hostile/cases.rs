@@ -3,7 +3,6 @@
 use marshalry::ocaml::{self, CustomSize, Element, Layout};
 use marshalry::{BigInt, Id, Result};
 
-#[derive(Clone)]
 pub struct Case {
     pub name: &'static str,
     pub size: usize,

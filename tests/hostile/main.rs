@@ -1,6 +1,6 @@
 //! Hostile input of every format through every job, on a small stack and under a counting allocator.
 //!
-//! `cargo test --release --test hostile -- --ignored --nocapture` runs the cases at full size and prints their costs.
+//! `cargo test --release --test hostile -- --ignored --nocapture` runs the full sizes and prints their costs.
 
 mod cases;
 mod jobs;
@@ -90,6 +90,18 @@ fn ocaml() {
 
 #[test]
 #[ignore = "slow without --release"]
-fn every_format_at_full_size() {
-    costs_are_linear(&[cases::PYTHON, cases::RUBY, cases::OCAML].concat(), usize::MAX);
+fn python_at_full_size() {
+    costs_are_linear(cases::PYTHON, usize::MAX);
+}
+
+#[test]
+#[ignore = "slow without --release"]
+fn ruby_at_full_size() {
+    costs_are_linear(cases::RUBY, usize::MAX);
+}
+
+#[test]
+#[ignore = "slow without --release"]
+fn ocaml_at_full_size() {
+    costs_are_linear(cases::OCAML, usize::MAX);
 }
