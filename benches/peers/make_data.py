@@ -3,18 +3,19 @@
 import marshal
 import random
 import sys
+from typing import Any, List
 
 COUNT = 1_000_000
 
 
-def dicts(rng: random.Random) -> object:
+def dicts(rng: random.Random) -> List[Any]:
     return [
         {"id": number, "name": f"user{number}", "score": rng.randrange(10_000) / 100, "active": rng.random() < 0.5}
         for number in range(COUNT)
     ]
 
 
-def numbers(rng: random.Random) -> object:
+def numbers(rng: random.Random) -> List[Any]:
     """In random order, which no branch predictor can learn."""
     return [rng.randrange(-(2**31), 2**31) if rng.random() < 0.5 else rng.random() for _ in range(COUNT)]
 
