@@ -60,7 +60,7 @@ pub fn contest(title: &str, inputs: &[&[u8]], contestants: &[Contestant<'_>]) ->
         }
     }
     let megabytes = inputs.iter().map(|input| input.len()).sum::<usize>() as f64 / 1e6;
-    println!("\n{title}: {megabytes:.1} MB in {} values", inputs.len());
+    println!("\n{title}: {megabytes:.1} MB, inputs: {}", inputs.len());
     println!("  {:34}{:>12}{:>12}{:>12}{:>12}", "", "parse MB/s", "write MB/s", "parse ratio", "write ratio");
     for (position, ((name, _), result)) in contestants.iter().zip(&results).enumerate() {
         let mut row = format!("  {name:34}");
