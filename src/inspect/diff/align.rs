@@ -21,13 +21,13 @@ impl Items<'_> {
 
     /// Each digest with its position, in order.
     fn sorted(self) -> impl Iterator<Item = (u64, u32)> {
-        const POSITION: u64 = u32::MAX as u64;
-        let entry = move |key: u64| ((self.digest)((key & POSITION) as usize), key as u32);
-        // Half a digest beside each position settles nearly every comparison without a lookup.
-        let mut keys: Vec<_> =
-            self.digests().zip(0..).map(|(digest, position)| digest & !POSITION | position).collect();
+        let position_bits = u32::MAX.checked_shr((self.count as u32).leading_zeros()).unwrap_or(0);
+        let entry = move |key: u32| ((self.digest)((key & position_bits) as usize), key & position_bits);
+        // The digest's first bits, beside each position, part the items into runs whose lookups stay in the cache.
+        let key = |(digest, position)| (digest >> u32::BITS) as u32 & !position_bits | position;
+        let mut keys: Vec<u32> = self.digests().zip(0..self.count as u32).map(key).collect();
         keys.sort_unstable();
-        for run in keys.chunk_by_mut(|one, another| one ^ another <= POSITION) {
+        for run in keys.chunk_by_mut(|one, another| one ^ another <= position_bits) {
             run.sort_unstable_by_key(|&key| entry(key));
         }
         keys.into_iter().map(entry)
