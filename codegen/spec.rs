@@ -106,6 +106,14 @@ impl SpecFile {
     }
 }
 
+/// A kind of value, for a format that says no more of it than its name.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Kind {
+    pub name: String,
+    pub doc: String,
+}
+
 /// A tag byte, written in the spec as one ASCII character or as a number.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 #[serde(try_from = "toml::Value")]

@@ -1,6 +1,6 @@
 //! The contents of `spec/ocaml.toml`.
 
-use super::super::spec::{Byte, SpecError, SpecFile};
+use super::super::spec::{Byte, Kind, SpecError, SpecFile};
 use serde::Deserialize;
 use std::ops::RangeInclusive;
 
@@ -65,13 +65,6 @@ pub enum Width {
     U32,
     U64,
     Vlq,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Kind {
-    pub name: String,
-    pub doc: String,
 }
 
 #[derive(Deserialize)]

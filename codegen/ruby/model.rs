@@ -1,6 +1,6 @@
 //! What `spec/ruby.toml` says, and the checks on it.
 
-use super::super::spec::{Byte, Load, SpecError, SpecFile};
+use super::super::spec::{Byte, Kind, Load, SpecError, SpecFile};
 use serde::Deserialize;
 use std::collections::BTreeMap;
 
@@ -38,13 +38,6 @@ pub struct Swaps {
     pub characters: Vec<(char, char)>,
     #[serde(default)]
     pub fallbacks: Vec<(char, char)>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Kind {
-    pub name: String,
-    pub doc: String,
 }
 
 #[derive(Deserialize)]
