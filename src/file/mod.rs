@@ -60,11 +60,9 @@ impl<'a> File<'a> {
         }
         options.limits.check_input(bytes.len() as u64)?;
         let format = options.format.map_or_else(|| detect::format(bytes, options), Ok)?;
-        let fits_magic = || {
-            let pyc = Pyc::parse_with(bytes, &ReadOptions::new().limits(options.limits));
-            format == Format::Pyc && pyc.is_ok_and(|pyc| pyc.validate().is_ok())
-        };
-        let python = options.python.filter(|_| !fits_magic());
+        let by_magic = ReadOptions::new().limits(options.limits);
+        let fits_magic = || Pyc::parse_with(bytes, &by_magic).is_ok_and(|pyc| pyc.validate().is_ok());
+        let python = options.python.filter(|_| format != Format::Pyc || !fits_magic());
         Ok(Self { bytes, format, options: FileOptions { python, ..options.clone() } })
     }
 

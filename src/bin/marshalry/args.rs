@@ -190,7 +190,8 @@ impl Common {
     /// `--python` counts only for a file that its own magic number does not fit.
     pub fn parse_pyc<'b>(&self, bytes: &'b [u8]) -> marshalry::Result<Pyc<'b>> {
         match Pyc::parse_with(bytes, &ReadOptions::new().limits(self.limits())) {
-            Ok(pyc) if self.python.is_none() || pyc.validate().is_ok() => Ok(pyc),
+            outcome if self.python.is_none() => outcome,
+            Ok(pyc) if pyc.validate().is_ok() => Ok(pyc),
             _ => Pyc::parse_with(bytes, &self.python_options()),
         }
     }
