@@ -48,11 +48,16 @@ extern crate std;
 
 mod file;
 mod inspect;
+#[cfg(feature = "json")]
+mod json;
 #[cfg(feature = "ocaml")]
 pub mod ocaml;
 pub mod python;
 #[cfg(feature = "ruby")]
 pub mod ruby;
+#[cfg(feature = "serde")]
+mod serde;
+mod view;
 mod wire;
 
 pub use file::{File, FileOptions, Format, ShowOptions};

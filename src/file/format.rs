@@ -1,7 +1,10 @@
 //! The formats, and the codec of each.
 
 use super::FileOptions;
-use crate::inspect::Codec;
+#[cfg(feature = "json")]
+use crate::json::FromJson as Codec;
+#[cfg(not(feature = "json"))]
+use crate::view::Codec;
 use crate::wire::text::{BRIEF, escaped};
 use crate::{Error, ErrorKind, Result, python};
 use alloc::{boxed::Box, format, vec::Vec};

@@ -1,7 +1,7 @@
 //! Files to JSON and back.
 
 use super::{File, FileOptions, Format};
-use crate::inspect::json::{Envelope, Json, Tree, decode, read_plain, write_exact, write_plain};
+use crate::json::{Envelope, Json, Tree, decode, read_plain, write_exact, write_plain};
 use crate::{Error, ErrorKind, Result};
 use alloc::{borrow::Cow, format, string::ToString, vec::Vec};
 use core::{fmt, str::FromStr};
@@ -53,7 +53,7 @@ pub fn from_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
         if Envelope::is_claimed_by(&tree) {
             return Err(Json::root(&tree).error("this is the exact form. Use --exact"));
         }
-        let mut builder = codec.builder().ok_or_else(|| {
+        let mut builder = codec.factory(Default::default()).ok_or_else(|| {
             let message = format!("plain JSON says too little to make the format {format} of it");
             Error::new(ErrorKind::Inexpressible, message).with_hint("Use --exact in both directions")
         })?;

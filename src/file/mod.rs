@@ -6,8 +6,9 @@ mod format;
 mod json;
 mod options;
 
-use crate::inspect::{self, Codec, Difference, Part, Parts};
+use crate::inspect::{self, Difference};
 use crate::python::{Pyc, ReadOptions};
+use crate::view::{Codec, Part, Parts};
 use crate::{Error, ErrorKind, Result};
 use alloc::{boxed::Box, string::String};
 use core::fmt;

@@ -2,8 +2,8 @@
 
 use super::Format;
 use crate::Limits;
-use crate::inspect::Style;
 use crate::python::{ReadOptions, Release};
+use crate::view::Style;
 
 /// How to read a [`File`](super::File), or to make one from JSON.
 #[derive(Clone, Debug, Default)]

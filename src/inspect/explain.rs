@@ -1,10 +1,10 @@
 //! `explain`: a table of what every byte means.
 
-use super::Codec;
-use super::paint::Paint;
 use super::show::{RAW_BYTES, counted_bytes, hex};
-use super::tree::MAX_INDENT;
 use crate::Result;
+use crate::view::Codec;
+use crate::view::paint::Paint;
+use crate::view::tree::MAX_INDENT;
 use crate::wire::Row;
 use alloc::{format, string::String};
 use core::fmt::{self, Write};

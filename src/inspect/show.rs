@@ -1,10 +1,10 @@
 //! `show` for a whole file.
 
-use super::paint::Paint;
-use super::part::Names;
-use super::tree::{Style, tree};
-use super::{Part, Parts};
 use crate::Result;
+use crate::view::paint::Paint;
+use crate::view::part::Names;
+use crate::view::tree::{Style, tree};
+use crate::view::{Part, Parts};
 use crate::wire::path::ROOT;
 use alloc::{format, string::String};
 use core::fmt::Write;

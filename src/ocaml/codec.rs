@@ -5,7 +5,7 @@ use super::spec::{Model, Shape, Tag};
 use super::view::DocumentView;
 use super::{Document, ReadOptions};
 use crate::Result;
-use crate::inspect::{Codec, Contents, Form, Part, Parts, Spelling, View};
+use crate::view::{Codec, Contents, Form, Part, Parts, Spelling, View};
 use crate::wire::{Row, Silent};
 use alloc::{boxed::Box, format, vec, vec::Vec};
 
@@ -54,7 +54,7 @@ impl Contents for Named<'_> {
     }
 
     #[cfg(feature = "json")]
-    fn exact(&self) -> Box<dyn crate::inspect::Describe + '_> {
+    fn exact(&self) -> Box<dyn crate::view::Describe + '_> {
         Box::new(super::exact::Exact::new(&self.document))
     }
 }
@@ -83,9 +83,11 @@ impl Codec for ReadOptions {
         let mut segments = Segments::new(bytes, self);
         core::iter::from_fn(|| segments.next(&mut row)).try_for_each(|segment| segment.map(drop))
     }
+}
 
-    #[cfg(feature = "json")]
-    fn restore(&self, parts: Vec<crate::inspect::ExactPart<'_>>) -> Result<Vec<u8>> {
+#[cfg(feature = "json")]
+impl crate::json::FromJson for ReadOptions {
+    fn restore(&self, parts: Vec<crate::json::ExactPart<'_>>) -> Result<Vec<u8>> {
         super::restore::file(parts, self)
     }
 }

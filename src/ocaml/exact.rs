@@ -5,7 +5,7 @@ use super::header::Counts;
 use super::spec::{INT_BITS, Kind, Model, Tag, default_colour};
 use super::view::DocumentView;
 use super::{Document, node, notation};
-use crate::inspect::{Describe, Form};
+use crate::view::{Describe, Form};
 use crate::wire::{Arena, Node};
 use alloc::{vec, vec::Vec};
 

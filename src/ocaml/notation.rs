@@ -3,7 +3,7 @@
 use super::custom::{Content, Custom};
 use super::node;
 use super::spec::{CLOSURE_TAG, Kind, OBJECT_TAG};
-use crate::inspect::Notation;
+use crate::view::Notation;
 use crate::wire::{Arena, Node, text};
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
 use core::fmt::Write;

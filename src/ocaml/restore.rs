@@ -9,7 +9,7 @@ use super::segments::Magic;
 use super::spec::{Builtin, Framing, INT_BITS, Kind, Model, Shape, Tag};
 use super::{Document, ReadOptions};
 use crate::Result;
-use crate::inspect::{self, ExactPart, Json, Object, Restorer};
+use crate::json::{self, ExactPart, Json, Object, Restorer};
 use crate::wire::{Input, Node, Silent};
 use alloc::{format, vec::Vec};
 
@@ -134,9 +134,9 @@ struct Values<'j> {
 impl<'j> Values<'j> {
     fn value(&mut self, index: u32, json: Json<'j>) -> Result<Node> {
         match json.shape() {
-            inspect::Shape::Number(_) => return int(json, false),
-            inspect::Shape::Text(text) => return Ok(node::string(&mut self.restorer.arena, text.as_bytes())),
-            inspect::Shape::Object => {}
+            json::Shape::Number(_) => return int(json, false),
+            json::Shape::Text(text) => return Ok(node::string(&mut self.restorer.arena, text.as_bytes())),
+            json::Shape::Object => {}
             _ => return Err(json.error("an OCaml value is an integer, a string, or an object that names its kind")),
         }
         let mut keys = json.object()?;

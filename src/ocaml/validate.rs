@@ -9,7 +9,7 @@ use super::spec::{INT_BITS_32, MAX_FIELDS_32, MAX_FLOATS_32, MAX_STRING_32};
 use super::view::DocumentView;
 use super::{Document, write};
 use crate::wire::{Arena, Node, Row, path};
-use crate::{Error, ErrorKind, Limits, Result, inspect};
+use crate::{Error, ErrorKind, Limits, Result, view};
 use alloc::{format, string::String, vec::Vec};
 use core::cell::LazyCell;
 
@@ -63,7 +63,7 @@ fn first_fault(arena: &Arena<'_>, root: u32, fault: impl Fn(Node) -> Option<Stri
 }
 
 fn placed(kind: ErrorKind, message: String, arena: &Arena<'_>, root: u32, index: u32) -> Error {
-    let path = inspect::path_to(&DocumentView::new(arena), path::ROOT, node::resolve(arena, root), index);
+    let path = view::path_to(&DocumentView::new(arena), path::ROOT, node::resolve(arena, root), index);
     Error::new(kind, message).in_path(path)
 }
 
@@ -124,7 +124,7 @@ pub(super) fn too_wide(arena: &Arena<'_>, root: u32, index: u32) -> Error {
 
 /// Fails unless the value can be written without references.
 pub(super) fn expansion(arena: &Arena<'_>, root: u32, limits: &Limits) -> Result<()> {
-    let added = inspect::added_by_expansion(&DocumentView::new(arena), path::ROOT, node::resolve(arena, root));
+    let added = view::added_by_expansion(&DocumentView::new(arena), path::ROOT, node::resolve(arena, root));
     limits.check_output(added.map_err(|error| error.with_hint("A cycle cannot be written without sharing"))?)
 }
 

@@ -5,7 +5,7 @@ use super::custom::{Content, Custom};
 use super::view::DocumentView;
 use super::{Kind, node};
 use crate::wire::{Arena, Node, slice_iterator};
-use crate::{Id, inspect};
+use crate::{Id, view};
 use alloc::{borrow::Cow, string::String};
 use core::{fmt, iter::FusedIterator, slice};
 use num_bigint::BigInt;
@@ -162,14 +162,14 @@ impl<'d> Value<'d> {
 
 impl fmt::Debug for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        inspect::debug(&DocumentView::new(self.arena), self.index, f)
+        view::debug(&DocumentView::new(self.arena), self.index, f)
     }
 }
 
 /// Compares the values, whatever their spelling and sharing. Floats compare by their bits.
 impl PartialEq<Value<'_>> for Value<'_> {
     fn eq(&self, other: &Value<'_>) -> bool {
-        inspect::equal(&DocumentView::new(self.arena), self.index, &DocumentView::new(other.arena), other.index)
+        view::equal(&DocumentView::new(self.arena), self.index, &DocumentView::new(other.arena), other.index)
     }
 }
 

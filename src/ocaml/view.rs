@@ -3,7 +3,7 @@
 use super::custom::{Content, Custom};
 use super::spec::{Kind, Tag};
 use super::{node, notation};
-use crate::inspect::{Data, Notation, Spelling, Table, View};
+use crate::view::{Data, Notation, Spelling, Table, View};
 use crate::wire::{Arena, Node};
 use alloc::{borrow::Cow, format, string::String, vec, vec::Vec};
 use core::cell::RefCell;
@@ -133,8 +133,8 @@ impl View for DocumentView<'_> {
     }
 
     #[cfg(feature = "json")]
-    fn plain(&self, index: u32) -> Option<crate::inspect::Form<'_>> {
-        use crate::inspect::Form;
+    fn plain(&self, index: u32) -> Option<crate::view::Form<'_>> {
+        use crate::view::Form;
         let node = self.arena.node(index);
         match node::kind(node) {
             Kind::Block if node.extra != 0 => Some(

@@ -4,7 +4,7 @@
 
 use super::spec::{Kind, Shape, Tag, mark};
 use super::{Document, Release, WriteOptions, spell};
-use crate::inspect::Build;
+use crate::view::Factory;
 use crate::wire::Node;
 use crate::{BigInt, Id, Result};
 use alloc::vec::Vec;
@@ -81,7 +81,7 @@ impl Maker {
     }
 }
 
-impl Build for Maker {
+impl Factory for Maker {
     #[inline]
     fn null(&mut self) -> Result<u32> {
         let id = self.document.builder().none();

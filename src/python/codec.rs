@@ -3,7 +3,7 @@
 use super::header::{self, MAGIC_LENGTH};
 use super::spec::{CHECK_SOURCE, HeaderForm};
 use super::{Document, Header, Invalidation, Pyc, ReadOptions, Release, Stream, WriteOptions, diagnose, path};
-use crate::inspect::{Build, Codec, Contents, Form, Part, Parts, Spelling, View};
+use crate::view::{Codec, Contents, Factory, Form, Part, Parts, Spelling, View};
 use crate::wire::{Input, Row, Silent};
 use crate::{Error, ErrorKind, Result};
 use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
@@ -107,7 +107,7 @@ impl Contents for Body<'_> {
     }
 
     #[cfg(feature = "json")]
-    fn exact(&self) -> Box<dyn crate::inspect::Describe + '_> {
+    fn exact(&self) -> Box<dyn crate::view::Describe + '_> {
         Box::new(self.document())
     }
 }
@@ -139,14 +139,16 @@ impl Codec for ReadOptions {
     fn release(&self, _: &[u8]) -> Option<String> {
         Some(self.release.unwrap_or_default().name().into())
     }
+}
 
-    fn builder(&self) -> Option<Box<dyn Build>> {
+#[cfg(feature = "json")]
+impl crate::json::FromJson for ReadOptions {
+    fn factory(&self, _: crate::json::Choices) -> Option<Box<dyn Factory>> {
         let options = WriteOptions::new().limits(self.limits);
         Some(Box::new(super::build::Maker::new(&options, self.release)))
     }
 
-    #[cfg(feature = "json")]
-    fn restore(&self, parts: Vec<crate::inspect::ExactPart<'_>>) -> Result<Vec<u8>> {
+    fn restore(&self, parts: Vec<crate::json::ExactPart<'_>>) -> Result<Vec<u8>> {
         super::exact::restore_values(parts, self)
     }
 }
@@ -251,9 +253,11 @@ impl Codec for PycCodec {
     fn release(&self, bytes: &[u8]) -> Option<String> {
         header::overridden(header::release_of(bytes), self.0.release).map(|release| release.name().into())
     }
+}
 
-    #[cfg(feature = "json")]
-    fn restore(&self, parts: Vec<crate::inspect::ExactPart<'_>>) -> Result<Vec<u8>> {
+#[cfg(feature = "json")]
+impl crate::json::FromJson for PycCodec {
+    fn restore(&self, parts: Vec<crate::json::ExactPart<'_>>) -> Result<Vec<u8>> {
         super::exact::restore_pyc(parts, &self.0)
     }
 }

@@ -4,7 +4,7 @@ use super::number::{DIGIT_BITS, Digits, shortest_float_text, small_magnitude};
 use super::scalar::Scalar;
 use super::spec::{Kind, ReleaseSpec, Shape, Tag, spec_of};
 use super::text;
-use crate::inspect::Notation;
+use crate::view::Notation;
 use crate::wire::{Node, text::is_printable};
 use alloc::{format, string::String};
 use core::fmt::Write;

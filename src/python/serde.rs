@@ -2,7 +2,7 @@
 
 use super::build::Maker;
 use super::{Document, ReadOptions, Value, WriteOptions};
-use crate::{Result, inspect};
+use crate::Result;
 use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
@@ -29,12 +29,12 @@ pub fn from_slice<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<T> {
 /// [`from_slice`] with options.
 pub fn from_slice_with<'de, T: Deserialize<'de>>(bytes: &'de [u8], options: &ReadOptions) -> Result<T> {
     let document = Document::parse_with(bytes, options)?;
-    inspect::deserialize(&&document, document.root, [bytes, &[]], &options.limits)
+    crate::serde::deserialize(&&document, document.root, [bytes, &[]], &options.limits)
 }
 
 /// Reads a part of a document, or a value of a stream, into a Rust type.
 pub fn from_value<'de, T: Deserialize<'de>>(value: Value<'de>) -> Result<T> {
-    inspect::deserialize(&value.document, value.index, value.document.arena.pools(), &value.document.limits)
+    crate::serde::deserialize(&value.document, value.index, value.document.arena.pools(), &value.document.limits)
 }
 
 /// Marshals a Rust value for Python 3.4 and later. Structs and maps become dicts, and sequences lists.
@@ -49,5 +49,5 @@ pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 
 /// [`to_vec`] with options, such as a marshal version.
 pub fn to_vec_with<T: Serialize + ?Sized>(value: &T, options: &WriteOptions) -> Result<Vec<u8>> {
-    inspect::serialize(value, &mut Maker::new(options, options.release))
+    crate::serde::serialize(value, &mut Maker::new(options, options.release))
 }

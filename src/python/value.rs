@@ -4,7 +4,7 @@ use super::scalar::Scalar;
 use super::spec::{Kind, Shape, Tag, mark, spec_of};
 use super::{Code, Document, path, text};
 use crate::wire::Node;
-use crate::{BigInt, Id, inspect};
+use crate::{BigInt, Id, view};
 use alloc::{borrow::Cow, string::String};
 use core::fmt;
 
@@ -175,13 +175,13 @@ impl<'d> Value<'d> {
 
 impl fmt::Debug for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        inspect::debug(&self.document, self.index, f)
+        view::debug(&self.document, self.index, f)
     }
 }
 
 impl PartialEq<Value<'_>> for Value<'_> {
     fn eq(&self, other: &Value<'_>) -> bool {
-        inspect::equal(&self.document, self.index, &other.document, other.index)
+        view::equal(&self.document, self.index, &other.document, other.index)
     }
 }
 

@@ -4,7 +4,7 @@ use super::number::split_text;
 use super::scalar::Scalar;
 use super::spec::{Field, Kind, Shape, Slot, mark, spec_of};
 use super::{Document, code, notation, path, spell};
-use crate::inspect::{Data, Member, Name, Notation, Spelling, View};
+use crate::view::{Data, Member, Name, Notation, Spelling, View};
 use crate::wire::text::{BRIEF, escaped};
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
 

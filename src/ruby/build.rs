@@ -4,7 +4,7 @@ use super::encoding::{BINARY, UTF_8};
 use super::spec::Tag;
 use super::{Document, Kind, WriteOptions};
 use crate::Result;
-use crate::inspect::Build;
+use crate::view::Factory;
 use alloc::vec::Vec;
 use num_bigint::BigInt;
 
@@ -19,7 +19,7 @@ impl Maker {
     }
 }
 
-impl Build for Maker {
+impl Factory for Maker {
     fn null(&mut self) -> Result<u32> {
         Ok(Tag::Nil.constant())
     }

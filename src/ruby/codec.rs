@@ -5,7 +5,7 @@ use super::spec::{MAJOR, MINOR, Tag};
 use super::view::RubyView;
 use super::{Document, ReadOptions, Stream, WriteOptions};
 use crate::Result;
-use crate::inspect::{Build, Codec, Contents, Part, Parts, Spelling, View};
+use crate::view::{Codec, Contents, Factory, Part, Parts, Spelling, View};
 use crate::wire::{Row, Silent, Trace, path};
 use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
 use core::cell::OnceCell;
@@ -50,7 +50,7 @@ impl Contents for Parsed<'_> {
     }
 
     #[cfg(feature = "json")]
-    fn exact(&self) -> Box<dyn crate::inspect::Describe + '_> {
+    fn exact(&self) -> Box<dyn crate::view::Describe + '_> {
         Box::new(super::exact::Exact::new(&self.document))
     }
 }
@@ -101,13 +101,15 @@ impl Codec for ReadOptions {
     fn release(&self, bytes: &[u8]) -> Option<String> {
         bytes.get(1).filter(|_| recognises(bytes)).map(|minor| format!("{MAJOR}.{minor}"))
     }
+}
 
-    fn builder(&self) -> Option<Box<dyn Build>> {
+#[cfg(feature = "json")]
+impl crate::json::FromJson for ReadOptions {
+    fn factory(&self, _: crate::json::Choices) -> Option<Box<dyn Factory>> {
         Some(Box::new(Maker::new(&WriteOptions::new().limits(self.limits))))
     }
 
-    #[cfg(feature = "json")]
-    fn restore(&self, parts: Vec<crate::inspect::ExactPart<'_>>) -> Result<Vec<u8>> {
+    fn restore(&self, parts: Vec<crate::json::ExactPart<'_>>) -> Result<Vec<u8>> {
         super::exact::restore(parts, &self.limits)
     }
 }

@@ -3,7 +3,7 @@
 use super::spec::{Shape, Tag};
 use super::view::RubyView;
 use super::{Builder, Kind, Value};
-use crate::{Error, ErrorKind, Id, Result, inspect};
+use crate::{Error, ErrorKind, Id, Result, view};
 use alloc::{format, vec::Vec};
 use core::ops::Range;
 
@@ -75,7 +75,7 @@ impl Builder<'_, '_> {
             }
             Kind::Object | Kind::Data => false,
             Kind::Array | Kind::Hash | Kind::Struct | Kind::Regexp if by_identity => false,
-            _ => inspect::equal(&view, key.index, &view, other.index),
+            _ => view::equal(&view, key.index, &view, other.index),
         };
         let end = first + 2 * entries.len();
         let found = entries.enumerate().filter(|(_, (other, _))| other.index == key.index || equal(*other));

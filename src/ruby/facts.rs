@@ -3,7 +3,7 @@
 use super::encoding::{BINARY, Charset};
 use super::spec::Shape;
 use super::{Kind, Value, float, integer, time};
-use crate::inspect::{Data, Member, Name};
+use crate::view::{Data, Member, Name};
 use crate::wire::text::{BRIEF, escaped};
 use alloc::string::{String, ToString};
 use alloc::{borrow::Cow, format, vec::Vec};

@@ -5,7 +5,7 @@ use super::facts::{Facts, opened};
 use super::spec::{REGEXP_LETTERS, Shape};
 use super::view::RubyView;
 use super::{Kind, Value, integer};
-use crate::inspect::{Data, Notation, View};
+use crate::view::{Data, Notation, View};
 use crate::wire::text::{escaped, is_printable};
 use alloc::{format, string::String, vec::Vec};
 use core::fmt::Write;

@@ -3,7 +3,7 @@
 use super::build::Maker;
 use super::view::RubyView;
 use super::{Document, ReadOptions, Value, WriteOptions};
-use crate::{Result, inspect};
+use crate::Result;
 use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
 
@@ -31,12 +31,12 @@ pub fn from_slice<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<T> {
 /// [`from_slice`] with options.
 pub fn from_slice_with<'de, T: Deserialize<'de>>(bytes: &'de [u8], options: &ReadOptions) -> Result<T> {
     let document = Document::parse_with(bytes, options)?;
-    inspect::deserialize(&RubyView::new(&document), document.root, [bytes, &[]], &options.limits)
+    crate::serde::deserialize(&RubyView::new(&document), document.root, [bytes, &[]], &options.limits)
 }
 
 /// Reads one value of a document as a `T`, as [`from_slice`] does.
 pub fn from_value<'de, T: Deserialize<'de>>(value: Value<'de>) -> Result<T> {
-    inspect::deserialize(
+    crate::serde::deserialize(
         &RubyView::new(value.document),
         value.index,
         value.document.arena.pools(),
@@ -63,5 +63,5 @@ pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 
 /// [`to_vec`] with options.
 pub fn to_vec_with<T: Serialize + ?Sized>(value: &T, options: &WriteOptions) -> Result<Vec<u8>> {
-    inspect::serialize(value, &mut Maker::new(options))
+    crate::serde::serialize(value, &mut Maker::new(options))
 }

@@ -5,7 +5,7 @@ use super::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Shape, Tag};
 use super::view::RubyView;
 use super::{Document, Kind, Value, time, write};
 use crate::wire::{Reachable, path};
-use crate::{Error, ErrorKind, Result, inspect};
+use crate::{Error, ErrorKind, Result, view};
 use alloc::{format, string::String};
 
 pub(super) fn validate(document: &Document<'_>) -> Result<()> {
@@ -20,7 +20,7 @@ pub(super) fn validate(document: &Document<'_>) -> Result<()> {
     };
     let Some((index, message)) = held.find_map(|index| Some((index, message(index)?))) else { return Ok(()) };
     let (root, value) = (document.root().index, document.resolve(index));
-    let path = inspect::path_to(&RubyView::new(document), path::ROOT, root, value);
+    let path = view::path_to(&RubyView::new(document), path::ROOT, root, value);
     let error = Error::new(ErrorKind::Invalid, message).in_path(path);
     Err(write::offset_of(document, index).into_iter().fold(error, Error::at))
 }

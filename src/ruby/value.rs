@@ -5,7 +5,7 @@ use super::spec::{Shape, Tag};
 use super::view::RubyView;
 use super::{Document, Entries, Items, Kind, ReadOptions, Time, float, integer};
 use crate::wire::Node;
-use crate::{Id, Result, inspect};
+use crate::{Id, Result, view};
 use alloc::borrow::Cow;
 use core::fmt;
 use num_bigint::BigInt;
@@ -230,14 +230,14 @@ impl<'d> Value<'d> {
 
 impl fmt::Debug for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        inspect::debug(&RubyView::new(self.document), self.index, f)
+        view::debug(&RubyView::new(self.document), self.index, f)
     }
 }
 
 /// Compares by value, cycles included. Class, encoding and instance variables count; spelling does not.
 impl<'e> PartialEq<Value<'e>> for Value<'_> {
     fn eq(&self, other: &Value<'e>) -> bool {
-        inspect::equal(&RubyView::new(self.document), self.index, &RubyView::new(other.document), other.index)
+        view::equal(&RubyView::new(self.document), self.index, &RubyView::new(other.document), other.index)
     }
 }
 

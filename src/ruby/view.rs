@@ -5,7 +5,7 @@ use super::facts::{self, CHEAP, Facts, field, opened};
 use super::memo::Memo;
 use super::spec::{Shape, Tag};
 use super::{Document, Kind, Value, float, notation};
-use crate::inspect::{Data, Member, Name, Notation, Spelling, View};
+use crate::view::{Data, Member, Name, Notation, Spelling, View};
 use alloc::string::{String, ToString};
 use alloc::{borrow::Cow, format, vec::Vec};
 
@@ -142,8 +142,8 @@ impl View for RubyView<'_> {
     }
 
     #[cfg(feature = "json")]
-    fn plain(&self, index: u32) -> Option<crate::inspect::Form<'_>> {
-        use crate::inspect::Form;
+    fn plain(&self, index: u32) -> Option<crate::view::Form<'_>> {
+        use crate::view::Form;
         let value = self.value(index);
         value.as_bytes()?;
         let content = || match self.data(index) {

@@ -24,6 +24,8 @@ struct Details {
     message: String,
     /// How much of the message says what is wrong. The rest is advice, which is printed after the place.
     fault: usize,
+    /// How much of the message comes before its remedy, and that remedy in the words of the command.
+    command_remedy: Option<(usize, String)>,
     offset: Option<usize>,
     path: Option<String>,
     #[cfg(feature = "std")]
@@ -86,6 +88,7 @@ impl Error {
             kind,
             fault: message.len(),
             message,
+            command_remedy: None,
             offset: None,
             path: None,
             #[cfg(feature = "std")]
@@ -137,15 +140,34 @@ impl Error {
         let place = alloc::format!("at byte {:#x} of the decompressed data: ", self.offset().unwrap_or(0));
         self.0.message.insert_str(0, &place);
         self.0.fault += place.len();
+        self.0.command_remedy.iter_mut().for_each(|(start, _)| *start += place.len());
         self.0.offset = Some(start);
         self
     }
 
-    /// Adds a sentence on the likely cause or the remedy.
+    /// Adds a sentence on the likely cause, or on a remedy that needs no option.
     #[cold]
     pub(crate) fn with_hint(mut self, hint: &str) -> Self {
+        self.0.command_remedy.iter_mut().for_each(|(_, remedy)| remedy.extend([". ", hint]));
         self.0.message.push_str(". ");
         self.0.message.push_str(hint);
+        self
+    }
+
+    /// Adds a sentence that recommends an option, which a program and a user of the command set in different ways.
+    #[cold]
+    pub(crate) fn with_remedy(mut self, for_program: &str, for_command: &str) -> Self {
+        self.0.command_remedy.get_or_insert((self.0.message.len(), String::new())).1.extend([". ", for_command]);
+        self.0.message.extend([". ", for_program]);
+        self
+    }
+
+    /// The same error for a user of the `marshalry` command: it recommends flags instead of the library's options.
+    #[must_use]
+    pub fn worded_for_command(mut self) -> Self {
+        if let Some((start, remedy)) = self.0.command_remedy.take() {
+            self.0.message.replace_range(start.., &remedy);
+        }
         self
     }
 

@@ -54,6 +54,7 @@ impl Failure {
 
 impl From<marshalry::Error> for Failure {
     fn from(error: marshalry::Error) -> Self {
+        let error = error.worded_for_command();
         // The library names a limit as the command's option does.
         let message = match error.kind() {
             marshalry::ErrorKind::LimitExceeded => error.to_string().replacen("limit max-", "limit --max-", 1),

@@ -1,15 +1,15 @@
 //! `diff`: pairs the parts of two files.
 
 mod align;
-mod glance;
+mod excerpts;
 mod plan;
 mod report;
 mod values;
 
-use super::part::Names;
-use super::tree::{Style, preview};
-use super::{Form, Part, Parts};
 use crate::Result;
+use crate::view::part::Names;
+use crate::view::tree::{Style, preview};
+use crate::view::{Form, Part, Parts};
 use alloc::{format, string::String};
 use core::fmt::Write;
 use report::{Change, HEADER, Report};

@@ -1,8 +1,8 @@
 //! What is still to be compared. A child may be one byte of a file, so it must take little memory here.
 
-use crate::inspect::Name;
-use crate::inspect::path::Step;
-use crate::inspect::table::Stack;
+use crate::view::Name;
+use crate::view::path::Step;
+use crate::view::table::Stack;
 use alloc::{boxed::Box, vec::Vec};
 
 /// A container with more children than this hands them out one at a time.

@@ -1,9 +1,9 @@
 //! Counts differences and prints the first of them.
 
 use super::Difference;
-use crate::inspect::Spelling;
-use crate::inspect::paint::Paint;
-use crate::inspect::tree::Style;
+use crate::view::Spelling;
+use crate::view::paint::Paint;
+use crate::view::tree::Style;
 use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
 use core::fmt::{self, Write};
 

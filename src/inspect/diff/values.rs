@@ -2,15 +2,15 @@
 
 use super::align::{self, ALONE, Items, Partners};
 use super::common_prefix;
-use super::glance::Glance;
+use super::excerpts::Excerpts;
 use super::plan::{Pair, Path, Place, Plan};
 use super::report::{Change, Report};
-use crate::inspect::children::cells;
-use crate::inspect::digest::Survey;
-use crate::inspect::expansion::VALUE_COST;
-use crate::inspect::table::{Classes, Table};
-use crate::inspect::tree::preview;
-use crate::inspect::{Data, View};
+use crate::view::children::cells;
+use crate::view::digest::Survey;
+use crate::view::expansion::VALUE_COST;
+use crate::view::table::{Classes, Table};
+use crate::view::tree::preview;
+use crate::view::{Data, View};
 use crate::wire::path::join;
 use crate::wire::text::{BRIEF, escaped};
 use alloc::{borrow::Cow, format, string::String, vec};
@@ -29,11 +29,11 @@ const REVISITS: usize = 1 << 22;
 const HEAVY: usize = 1024;
 
 pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32), report: &mut Report<'_>) {
-    let glances = (Glance::new(left.0), Glance::new(right.0));
+    let excerpts = (Excerpts::new(left.0), Excerpts::new(right.0));
     let mut walk = Walk {
         name,
-        left: Side::new(left, &glances.0),
-        right: Side::new(right, &glances.1),
+        left: Side::new(left, &excerpts.0),
+        right: Side::new(right, &excerpts.1),
         classes: Classes::default(),
         unequal: HashSet::new(),
         budget: REVISITS,
@@ -48,23 +48,23 @@ pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32
         walk.path.places.push(place);
         match pair {
             Pair::Both(a, b) => walk.pair(a, b),
-            Pair::Left(a) => walk.lone(Change::Removed, &glances.0, a),
-            Pair::Right(b) => walk.lone(Change::Added, &glances.1, b),
+            Pair::Left(a) => walk.lone(Change::Removed, &excerpts.0, a),
+            Pair::Right(b) => walk.lone(Change::Added, &excerpts.1, b),
         }
     }
 }
 
 struct Side<'v> {
     view: &'v dyn View,
-    glance: &'v dyn View,
+    excerpts: &'v dyn View,
     survey: Survey,
     /// How often each value was compared, saturating.
     meetings: Table<u8>,
 }
 
 impl<'v> Side<'v> {
-    fn new((view, root): (&'v dyn View, u32), glance: &'v dyn View) -> Self {
-        Self { view, glance, survey: Survey::new(view, root), meetings: Table::default() }
+    fn new((view, root): (&'v dyn View, u32), excerpts: &'v dyn View) -> Self {
+        Self { view, excerpts, survey: Survey::new(view, root), meetings: Table::default() }
     }
 
     /// Notes a comparison, and tells whether the value had one before.
@@ -116,7 +116,7 @@ fn path_text(name: &str, path: &Path, left: &dyn View, last: &dyn View) -> Strin
 impl<'w> Walk<'w, '_> {
     fn pair(&mut self, a: u32, b: u32) {
         let (left, right) = (self.left.view, self.right.view);
-        let glance = self.left.glance;
+        let excerpts = self.left.excerpts;
         let (earlier, other_earlier) = (self.left.meet(a), self.right.meet(b));
         let is_revisit = earlier || other_earlier;
         // Other pairs do not come again, and remembering them would cost more than their bytes allow.
@@ -133,9 +133,9 @@ impl<'w> Walk<'w, '_> {
         } else if self.unequal.contains(&(a, b)) {
             return;
         } else if is_revisit && self.budget == 0 {
-            return self
-                .report
-                .value(Change::Changed, || format!("{}: differs", path_text(self.name, &self.path, glance, glance)));
+            return self.report.value(Change::Changed, || {
+                format!("{}: differs", path_text(self.name, &self.path, excerpts, excerpts))
+            });
         }
         let (data, other) = (left.data(a), right.data(b));
         let weight = data.weight() + other.weight();
@@ -143,11 +143,12 @@ impl<'w> Walk<'w, '_> {
             == right.class(b).map(|class| self.right.survey.digest(class));
         let same_sort = left.kind(a) == right.kind(b) && discriminant(&data) == discriminant(&other) && same_class;
         if same_sort && left.variant(a) == right.variant(b) && self.contents(a, b, data, other) {
-            self.report
-                .spellings(&left.spelling(a), &right.spelling(b), || path_text(self.name, &self.path, glance, glance));
+            self.report.spellings(&left.spelling(a), &right.spelling(b), || {
+                path_text(self.name, &self.path, excerpts, excerpts)
+            });
             self.members(a, b);
         } else {
-            let place = || path_text(self.name, &self.path, glance, glance);
+            let place = || path_text(self.name, &self.path, excerpts, excerpts);
             self.report.value(Change::Changed, || format!("{}: {}", place(), describe((left, a), (right, b))));
         }
         let children = self.plan.settle(self.path.places.len());
@@ -273,7 +274,7 @@ impl<'w> Walk<'w, '_> {
         );
         for (position, pair) in merged(partners, others.len()) {
             let place =
-                || format!("{}[{position}]", path_text(self.name, &self.path, self.left.glance, self.left.glance));
+                || format!("{}[{position}]", path_text(self.name, &self.path, self.left.excerpts, self.left.excerpts));
             match pair {
                 Pair::Both(_, at) if bits(numbers[position]) == bits(others[at as usize]) => {}
                 Pair::Both(_, at) => self.report.value(Change::Changed, || {
@@ -286,12 +287,12 @@ impl<'w> Walk<'w, '_> {
     }
 
     fn lone(&mut self, change: Change, view: &dyn View, index: u32) {
-        let place = || path_text(self.name, &self.path, self.left.glance, view);
+        let place = || path_text(self.name, &self.path, self.left.excerpts, view);
         self.report.value(change, || format!("{}: {}", place(), preview(view, index)));
     }
 
     fn spelling(&mut self, aspect: &'static str, detail: &str) {
-        let view = self.left.glance;
+        let view = self.left.excerpts;
         self.report.spelling(aspect, || (path_text(self.name, &self.path, view, view), detail.into()));
     }
 }

@@ -1,11 +1,11 @@
 //! From values to the exact form.
 
 use super::default_tag;
-use crate::inspect::{Describe, Form, View};
 use crate::python::number::split_text;
 use crate::python::scalar::Scalar;
 use crate::python::spec::{Shape, Tag, mark, spec_of};
 use crate::python::{Document, Value, path, spell};
+use crate::view::{Describe, Form, View};
 use alloc::{vec, vec::Vec};
 
 impl Describe for &Document<'_> {

@@ -1,7 +1,7 @@
 //! From the exact form to a `.pyc` header.
 
 use crate::Result;
-use crate::inspect::{Json, Object};
+use crate::json::{Json, Object};
 use crate::python::codec::mode_name;
 use crate::python::spec::{CHECK_SOURCE, HASH_BASED};
 use crate::python::{Header, Invalidation, Release, header};

@@ -6,7 +6,7 @@ mod values;
 
 use super::spec::{ReleaseSpec, Tag, mark};
 use super::{Header, ReadOptions, spell};
-use crate::inspect::ExactPart;
+use crate::json::ExactPart;
 use crate::wire::{Arena, Node};
 use crate::{Error, ErrorKind, Result};
 use alloc::vec::Vec;

@@ -1,7 +1,7 @@
 //! From the exact form to values.
 
 use super::default_tag;
-use crate::inspect::{Json, Object, Restorer, Shape as JsonShape};
+use crate::json::{Json, Object, Restorer, Shape as JsonShape};
 use crate::python::scalar::Scalar;
 use crate::python::spec::{Kind, Shape, Tag, mark, spec_of};
 use crate::python::{Document, Release, WriteOptions, code, spell, text};

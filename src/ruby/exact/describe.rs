@@ -3,11 +3,11 @@
 use super::scalars::{integer, opaque, text};
 use super::wrappers::Wrappers;
 use super::{Exact, defaults_to_utf8, fields_key, is_usual_flonum};
-use crate::inspect::{Describe, Form};
 use crate::ruby::encoding::{BINARY, UTF_8};
 use crate::ruby::intern::symbol_encoding;
 use crate::ruby::spec::{MAJOR, MINOR, Shape, Tag};
 use crate::ruby::{Kind, Value, float, packed};
+use crate::view::{Describe, Form};
 use alloc::{borrow::Cow, collections::BTreeSet, format, vec, vec::Vec};
 
 /// A longer symbol is labelled, so that its text stands only once.

@@ -2,7 +2,7 @@
 
 use super::scalars::{encoded, float_text};
 use super::{defaults_to_utf8, fields_key, is_usual_flonum};
-use crate::inspect::{self, ExactPart, Json, Object, Restorer};
+use crate::json::{self, ExactPart, Json, Object, Restorer};
 use crate::ruby::encoding::{self, BINARY, UTF_8};
 use crate::ruby::intern::symbol_encoding;
 use crate::ruby::read::{MAX_WRAPPERS, too_many_wrappers};
@@ -85,7 +85,7 @@ impl<'j> Restoring<'j> {
     }
 
     pub(super) fn name(&mut self, json: Json<'j>) -> Result<u32> {
-        if let inspect::Shape::Text(name) = json.shape() {
+        if let json::Shape::Text(name) = json.shape() {
             return Ok(self.document.name(name));
         }
         let index = self.child(|values| values.child(json))?;
@@ -95,7 +95,7 @@ impl<'j> Restoring<'j> {
 
     pub(super) fn fields(&mut self, json: Json<'j>) -> Result<Vec<u32>> {
         let mut fields = Vec::new();
-        if json.shape() == inspect::Shape::Object {
+        if json.shape() == json::Shape::Object {
             for (name, value) in json.entries()? {
                 fields.extend([self.document.name(name), self.child(|values| values.child(value))?]);
             }
@@ -113,24 +113,24 @@ impl<'j> Restoring<'j> {
 
     fn value(&mut self, index: u32, json: Json<'j>) -> Result<()> {
         let node = match json.shape() {
-            inspect::Shape::Null => Node::scalar(Tag::Nil as u8, 0),
-            inspect::Shape::Bool(value) => Node::scalar(Tag::of_bool(value) as u8, 0),
-            inspect::Shape::Number(_) if json.is_integer() => self.integer(json, None)?,
-            inspect::Shape::Number(_) => {
+            json::Shape::Null => Node::scalar(Tag::Nil as u8, 0),
+            json::Shape::Bool(value) => Node::scalar(Tag::of_bool(value) as u8, 0),
+            json::Shape::Number(_) if json.is_integer() => self.integer(json, None)?,
+            json::Shape::Number(_) => {
                 let node = self.document.arena.with_bytes(Tag::Float as u8, float::to_text(json.float()?).as_bytes());
                 self.document.arena.set(index, node);
                 self.intern_float(index);
                 return Ok(());
             }
-            inspect::Shape::Text(_) => {
+            json::Shape::Text(_) => {
                 let string = self.document.string(&encoded(json, self.encoding)?, self.encoding);
                 self.document.arena.node(string)
             }
-            inspect::Shape::Array => {
+            json::Shape::Array => {
                 let items = self.child(|values| values.children(json))?;
                 self.document.arena.with_children(Kind::Array.tag() as u8, &items)
             }
-            inspect::Shape::Object => return self.tagged(index, json),
+            json::Shape::Object => return self.tagged(index, json),
         };
         self.document.arena.set(index, node);
         Ok(())
@@ -209,7 +209,7 @@ impl<'j> Restoring<'j> {
             Shape::Constant if tag.kind() == Some(Kind::Bool) => {
                 return Ok(Node::scalar(Tag::of_bool(content.bool()?) as u8, 0));
             }
-            Shape::Constant if content.shape() == inspect::Shape::Null => return Ok(Node::scalar(tag as u8, 0)),
+            Shape::Constant if content.shape() == json::Shape::Null => return Ok(Node::scalar(tag as u8, 0)),
             Shape::Constant => return Err(content.error("expected null")),
             Shape::Packed | Shape::Magnitude => {
                 let node = self.integer(content, is_chosen.then_some(tag))?;

@@ -2,10 +2,11 @@
 
 use super::restore::Restoring;
 use crate::Result;
-use crate::inspect::{self, Form, Json, Object};
+use crate::json::{self, Json, Object};
 use crate::ruby::encoding::{self, Charset};
 use crate::ruby::spec::{Shape, Tag};
 use crate::ruby::{Kind, Value, float, integer, packed};
+use crate::view::Form;
 use crate::wire::Node;
 use alloc::borrow::Cow;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -25,7 +26,7 @@ pub(super) fn text<'d>(bytes: &'d [u8], encoding: &str) -> Form<'d> {
 
 /// A string is text, to be converted. Base64 is the bytes themselves.
 pub(super) fn encoded<'j>(json: Json<'j>, encoding: &str) -> Result<Cow<'j, [u8]>> {
-    let inspect::Shape::Text(text) = json.shape() else { return json.bytes() };
+    let json::Shape::Text(text) = json.shape() else { return json.bytes() };
     Charset::named(encoding).encode(text).ok_or_else(|| json.error(encoding::unfit(text, encoding).message()))
 }
 

@@ -3,10 +3,11 @@
 use super::Exact;
 use super::restore::{Restoring, negative_count, width, with_lead};
 use crate::Result;
-use crate::inspect::{Form, Json, Object};
+use crate::json::{Json, Object};
 use crate::ruby::read::{MAX_WRAPPERS, too_many_wrappers};
 use crate::ruby::spec::{IDENTITY_HASH, Shape, Tag};
 use crate::ruby::{Kind, Value};
+use crate::view::Form;
 use alloc::vec::Vec;
 
 /// A value's wrappers, where they are in MRI's order.

@@ -1,6 +1,6 @@
 //! A view for quoting values in a report.
 
-use crate::inspect::{Data, Member, Notation, Spelling, View};
+use crate::view::{Data, Member, Notation, Spelling, View};
 use alloc::{collections::BTreeMap, string::String, vec::Vec};
 use core::cell::RefCell;
 
@@ -9,18 +9,18 @@ const KEPT: usize = 512;
 
 /// Remembers the start of each long value, which a format may have to convert as a whole. Without that, a report
 /// that quotes one on every line would take quadratic time.
-pub(super) struct Glance<'v> {
+pub(super) struct Excerpts<'v> {
     view: &'v dyn View,
     starts: RefCell<BTreeMap<u32, Data<'static>>>,
 }
 
-impl<'v> Glance<'v> {
+impl<'v> Excerpts<'v> {
     pub(super) fn new(view: &'v dyn View) -> Self {
         Self { view, starts: RefCell::default() }
     }
 }
 
-impl View for Glance<'_> {
+impl View for Excerpts<'_> {
     fn data(&self, index: u32) -> Data<'_> {
         if let Some(start) = self.starts.borrow().get(&index) {
             return start.clone();

@@ -1,5 +1,29 @@
 //! A document as the format-neutral code sees it. Values are named by their index in the arena.
 
+pub(crate) mod ancestors;
+pub(crate) mod children;
+pub(crate) mod digest;
+mod equal;
+pub(crate) mod expansion;
+mod factory;
+pub(crate) mod form;
+pub(crate) mod paint;
+pub(crate) mod part;
+pub(crate) mod path;
+pub(crate) mod table;
+pub(crate) mod tree;
+
+pub(crate) use equal::equal;
+pub(crate) use expansion::added_by_expansion;
+pub(crate) use factory::Factory;
+#[cfg(feature = "json")]
+pub(crate) use form::Describe;
+pub(crate) use form::Form;
+pub(crate) use part::{Codec, Contents, Part, Parts};
+pub(crate) use path::path_to;
+pub(crate) use table::Table;
+pub(crate) use tree::{Style, debug};
+
 use alloc::{borrow::Cow, string::String, vec::Vec};
 use num_bigint::BigInt;
 
@@ -93,11 +117,21 @@ pub(crate) trait View {
         Vec::new()
     }
 
+    /// Whether the order of the members is part of the value. Ruby refuses a struct whose members come in another.
+    fn has_ordered_members(&self, _index: u32) -> bool {
+        false
+    }
+
     /// Whether holding the value twice is sharing. It is not for `None`, `nil` or an immediate integer.
     fn has_identity(&self, index: u32) -> bool;
 
     /// The notation, with a string, a name or a number cut to about `limit` characters, in time bounded by that.
     fn notation(&self, index: u32, limit: usize) -> Notation;
+
+    /// A few bytes out of the text or bytes at `index`, quoted and escaped as the format's language would write them.
+    fn quote(&self, _index: u32, excerpt: &[u8]) -> String {
+        alloc::format!("\"{}\"", excerpt.escape_ascii())
+    }
 
     /// The notation of one of a value's [`Data::Floats`].
     fn float_notation(&self, value: f64) -> String {
@@ -111,7 +145,7 @@ pub(crate) trait View {
 
     /// The plain JSON of a value whose data alone would lose too much. Its holes must be values that it holds.
     #[cfg(feature = "json")]
-    fn plain(&self, _index: u32) -> Option<super::Form<'_>> {
+    fn plain(&self, _index: u32) -> Option<Form<'_>> {
         None
     }
 

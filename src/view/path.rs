@@ -10,7 +10,7 @@ use crate::wire::text::{BRIEF, escaped};
 use alloc::{format, string::String};
 
 #[derive(Clone, Copy)]
-pub(super) enum Step {
+pub(crate) enum Step {
     Index(usize),
     /// A linked list from this position on.
     Rest(usize),
@@ -22,7 +22,7 @@ pub(super) enum Step {
 }
 
 impl Step {
-    pub(super) fn text(self, view: &dyn View) -> String {
+    pub(crate) fn text(self, view: &dyn View) -> String {
         match self {
             Step::Index(position) => format!("[{position}]"),
             Step::Rest(position) => format!("[{position}..]"),
@@ -40,7 +40,7 @@ pub(crate) fn path_to(view: &dyn View, name: &str, root: u32, target: u32) -> St
 
 /// The path to the first value that is `wanted`, which is also told whether the value was met before. Only values
 /// that `enters` accepts are searched. Without a find, the path is the root's.
-pub(super) fn find(
+pub(crate) fn find(
     view: &dyn View,
     name: &str,
     root: u32,

@@ -9,7 +9,7 @@ use siphasher::sip::SipHasher13;
 /// Set in the digest of a value from which no cycle can be reached.
 const FINITE: u64 = 1;
 
-pub(super) fn hash(value: impl Hash) -> u64 {
+pub(crate) fn hash(value: impl Hash) -> u64 {
     let mut hasher = SipHasher13::new();
     value.hash(&mut hasher);
     hasher.finish()
@@ -17,34 +17,34 @@ pub(super) fn hash(value: impl Hash) -> u64 {
 
 /// The digests of one document, computed on demand. Equal values have equal digests. A digest leaves out the
 /// children that lead to a cycle, so that it does not depend on where the cycle was entered.
-pub(super) struct Digests<'v> {
-    pub(super) view: &'v dyn View,
+pub(crate) struct Digests<'v> {
+    pub(crate) view: &'v dyn View,
     fold: Fold<u64>,
 }
 
 impl<'v> Digests<'v> {
-    pub(super) fn new(view: &'v dyn View) -> Self {
+    pub(crate) fn new(view: &'v dyn View) -> Self {
         Self { view, fold: Fold::default() }
     }
 
-    pub(super) fn of(&mut self, index: u32) -> u64 {
+    pub(crate) fn of(&mut self, index: u32) -> u64 {
         let view = self.view;
         self.fold.run(index, |index| held(view, index), |index, known| combine(view, index, known))
     }
 
-    pub(super) fn of_name(&mut self, name: Name) -> u64 {
+    pub(crate) fn of_name(&mut self, name: Name) -> u64 {
         of_name(name, |index| self.of(index))
     }
 }
 
 /// The digests of all that a root leads to, and which of those values are held more than once.
-pub(super) struct Survey {
+pub(crate) struct Survey {
     digests: Table<u64>,
     shared: Table<bool>,
 }
 
 impl Survey {
-    pub(super) fn new(view: &dyn View, root: u32) -> Self {
+    pub(crate) fn new(view: &dyn View, root: u32) -> Self {
         let (mut fold, mut seen, mut shared) = (Fold::default(), Table::default(), Table::default());
         seen.set(root, true);
         let children = |index| {
@@ -58,15 +58,15 @@ impl Survey {
         Self { digests: fold.results, shared }
     }
 
-    pub(super) fn digest(&self, index: u32) -> u64 {
+    pub(crate) fn digest(&self, index: u32) -> u64 {
         self.digests.get(index)
     }
 
-    pub(super) fn name_digest(&self, name: Name) -> u64 {
+    pub(crate) fn name_digest(&self, name: Name) -> u64 {
         of_name(name, |index| self.digest(index))
     }
 
-    pub(super) fn is_shared(&self, index: u32) -> bool {
+    pub(crate) fn is_shared(&self, index: u32) -> bool {
         self.shared.get(index)
     }
 }

@@ -4,8 +4,8 @@ use super::MAX_DECIMAL_BITS;
 use super::tree::Tree;
 use super::value::{Json, Shape};
 use super::write::{Filler, Writer};
-use crate::inspect::children::{cells, name_bytes};
-use crate::inspect::{Build, Data, Form, Name, Part, Parts, View, added_by_expansion};
+use crate::view::children::{cells, name_bytes};
+use crate::view::{Data, Factory, Form, Name, Part, Parts, View, added_by_expansion};
 use crate::{Error, Limits, Result};
 use alloc::{borrow::Cow, format, string::String, string::ToString, vec, vec::Vec};
 use core::fmt::Write;
@@ -127,7 +127,7 @@ fn float(value: f64) -> Form<'static> {
 }
 
 /// The bytes of the document nearest to a JSON value.
-pub(crate) fn read_plain(tree: &Tree<'_>, builder: &mut dyn Build) -> Result<Vec<u8>> {
+pub(crate) fn read_plain(tree: &Tree<'_>, builder: &mut dyn Factory) -> Result<Vec<u8>> {
     let root = Json::root(tree);
     // The values built for all open containers, and for each container where its own start.
     let (mut built, mut open) = (Vec::new(), vec![]);
@@ -150,7 +150,7 @@ pub(crate) fn read_plain(tree: &Tree<'_>, builder: &mut dyn Build) -> Result<Vec
     }
 }
 
-fn scalar(json: Json<'_>, builder: &mut dyn Build) -> Result<Option<u32>> {
+fn scalar(json: Json<'_>, builder: &mut dyn Factory) -> Result<Option<u32>> {
     let index = match json.shape() {
         Shape::Null => builder.null(),
         Shape::Bool(value) => builder.bool(value),

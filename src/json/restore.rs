@@ -8,9 +8,9 @@ use alloc::{borrow::Cow, format, vec::Vec};
 
 /// A part of a file in the exact form.
 pub(crate) enum ExactPart<'j> {
-    /// The fields of a [`Part::Header`](crate::inspect::Part::Header).
+    /// The fields of a [`Part::Header`](crate::view::Part::Header).
     Header(Object<'j>),
-    /// The keys of [`Describe::part`](super::Describe::part).
+    /// The keys of [`Describe::part`](crate::view::Describe::part).
     Value(Object<'j>),
     Raw(Cow<'j, [u8]>),
 }

@@ -4,7 +4,7 @@ use core::fmt;
 
 /// The parameter of an ANSI "select graphic rendition" sequence.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Paint {
+pub(crate) enum Paint {
     Plain = 0,
     Faint = 2,
     Red = 31,
@@ -17,12 +17,12 @@ pub(super) enum Paint {
 
 impl Paint {
     /// The text in this colour, if `enabled`.
-    pub(super) fn on<T: fmt::Display>(self, text: T, enabled: bool) -> Painted<T> {
+    pub(crate) fn on<T: fmt::Display>(self, text: T, enabled: bool) -> Painted<T> {
         Painted { paint: if enabled { self } else { Paint::Plain }, text }
     }
 }
 
-pub(super) struct Painted<T> {
+pub(crate) struct Painted<T> {
     paint: Paint,
     text: T,
 }

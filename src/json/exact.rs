@@ -1,13 +1,13 @@
 //! The exact form of a file: its envelope, and the labels of shared values.
 
-use super::Describe;
 use super::restore::ExactPart;
 use super::tree::Tree;
 use super::value::Json;
 use super::write::{Filler, Writer, width};
-use crate::inspect::table::{Fold, Table};
-use crate::inspect::tree::WIDTH;
-use crate::inspect::{Form, Part, Parts};
+use crate::view::Describe;
+use crate::view::table::{Fold, Table};
+use crate::view::tree::WIDTH;
+use crate::view::{Form, Part, Parts};
 use crate::{Error, ErrorKind, Result};
 use alloc::{format, string::String, vec, vec::Vec};
 use core::fmt::Write;

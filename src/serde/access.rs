@@ -2,9 +2,9 @@
 
 use super::de::{Deserializer, Source};
 use super::fault::Fault;
-use crate::inspect::children::name_bytes;
-use crate::inspect::path::Step;
-use crate::inspect::{Member, View};
+use crate::view::children::name_bytes;
+use crate::view::path::Step;
+use crate::view::{Member, View};
 use alloc::{format, vec};
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer as _, Error as _, Unexpected, Visitor};
 

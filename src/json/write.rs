@@ -1,8 +1,8 @@
 //! Writes forms as JSON text, filling their holes without recursion.
 
-use crate::inspect::Form;
-use crate::inspect::table::Stack;
-use crate::inspect::tree::{MAX_INDENT, WIDTH};
+use crate::view::Form;
+use crate::view::table::Stack;
+use crate::view::tree::{MAX_INDENT, WIDTH};
 use crate::wire::text::is_printable;
 use alloc::{borrow::Cow, string::String, vec, vec::Vec};
 use base64::prelude::{BASE64_STANDARD, Engine};

@@ -2,8 +2,8 @@
 
 use super::access::{Entries, Items, Members, Variant};
 use super::fault::Fault;
-use crate::inspect::expansion::{Expansion, VALUE_COST, cost};
-use crate::inspect::{Data, View};
+use crate::view::expansion::{Expansion, VALUE_COST, cost};
+use crate::view::{Data, View};
 use crate::{Error, ErrorKind, Limits, Result};
 use alloc::format;
 use core::cell::Cell;

@@ -5,7 +5,7 @@ use alloc::{borrow::Cow, format, string::String, string::ToString, vec, vec::Vec
 use num_bigint::BigInt;
 
 /// The bits of the NaN that is written as plain `"nan"`.
-pub(super) const QUIET_NAN: u64 = 0x7ff8 << 48;
+pub(crate) const QUIET_NAN: u64 = 0x7ff8 << 48;
 
 /// How a format describes one value or a header. It nests a few levels at most: a child is a hole.
 #[derive(Clone, Debug, PartialEq)]
@@ -30,7 +30,7 @@ pub(crate) enum Form<'d> {
 
 impl Form<'_> {
     /// A header's field, for a person.
-    pub(super) fn brief(&self) -> String {
+    pub(crate) fn brief(&self) -> String {
         match self {
             Form::Bool(value) => value.to_string(),
             Form::Int(value) => value.to_string(),
@@ -93,4 +93,17 @@ impl<'d> Form<'d> {
             _ => Form::Number(format!("{value:?}")),
         }
     }
+}
+
+/// A document in the exact form.
+#[cfg(feature = "json")]
+pub(crate) trait Describe {
+    /// The document's own keys, and last `("value", Form::Child(root))`.
+    fn part(&self) -> Vec<(&'static str, Form<'_>)>;
+
+    /// One value. The keys `id`, `ref` and `value` are taken.
+    fn value(&self, index: u32) -> Form<'_>;
+
+    /// Whether a value that fills several holes is shared, and not merely repeated.
+    fn has_identity(&self, index: u32) -> bool;
 }

@@ -11,19 +11,19 @@ const FEW_CHILDREN: u8 = 32;
 
 /// A container that is put away, to be opened again and advanced past the children that it has given.
 #[derive(Clone, Copy)]
-pub(super) struct Bookmark {
-    pub(super) index: u32,
-    pub(super) taken: usize,
+pub(crate) struct Bookmark {
+    pub(crate) index: u32,
+    pub(crate) taken: usize,
 }
 
-pub(super) enum Ancestor<T> {
+pub(crate) enum Ancestor<T> {
     Open(T),
     PutAway(Bookmark),
 }
 
 /// A stack of cursors. A level of OCaml takes one byte of input and a cursor takes over a hundred, so deep ones are
 /// kept as bookmarks.
-pub(super) struct Ancestors<T> {
+pub(crate) struct Ancestors<T> {
     open: Vec<T>,
     indices: Stack<u32>,
     /// For each level, the children that its bookmark has given, or 0 if it is open.
@@ -31,16 +31,16 @@ pub(super) struct Ancestors<T> {
 }
 
 impl<T> Ancestors<T> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { open: Vec::new(), indices: Stack::default(), taken: Stack::default() }
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.taken.len()
     }
 
     /// Without a bookmark, the cursor is kept as it is.
-    pub(super) fn push(&mut self, cursor: T, bookmark: Option<Bookmark>) {
+    pub(crate) fn push(&mut self, cursor: T, bookmark: Option<Bookmark>) {
         match bookmark.filter(|bookmark| self.len() >= SHALLOW && (1..=FEW_CHILDREN.into()).contains(&bookmark.taken)) {
             Some(Bookmark { index, taken }) => {
                 self.indices.push(index);
@@ -53,7 +53,7 @@ impl<T> Ancestors<T> {
         }
     }
 
-    pub(super) fn pop(&mut self) -> Option<Ancestor<T>> {
+    pub(crate) fn pop(&mut self) -> Option<Ancestor<T>> {
         Some(match self.taken.pop()? {
             0 => Ancestor::Open(self.open.pop()?),
             taken => Ancestor::PutAway(Bookmark { index: self.indices.pop()?, taken: taken.into() }),
@@ -61,7 +61,7 @@ impl<T> Ancestors<T> {
     }
 
     /// The container at a level, in time linear in that level.
-    pub(super) fn get(&self, level: usize) -> Option<Ancestor<&T>> {
+    pub(crate) fn get(&self, level: usize) -> Option<Ancestor<&T>> {
         let open = (0..level).filter(|&outer| self.taken.get(outer) == 0).count();
         Some(match self.taken.get(level) {
             0 => Ancestor::Open(self.open.get(open)?),

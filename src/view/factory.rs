@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use num_bigint::BigInt;
 
 /// Each method adds the format's nearest value, and gives its index.
-pub(crate) trait Build {
+pub(crate) trait Factory {
     fn null(&mut self) -> Result<u32>;
     fn bool(&mut self, value: bool) -> Result<u32>;
     fn int(&mut self, value: i64) -> Result<u32>;
@@ -21,6 +21,11 @@ pub(crate) trait Build {
     /// The name of a struct's field or of an enum's variant.
     fn name(&mut self, name: &str) -> Result<u32> {
         self.text(name)
+    }
+
+    /// The key of an object in plain JSON.
+    fn key(&mut self, key: &str) -> Result<u32> {
+        self.text(key)
     }
 
     fn tuple(&mut self, items: &[u32]) -> Result<u32> {

@@ -1,4 +1,4 @@
-//! serde over [`View`](super::View) and [`Build`](super::Build).
+//! serde over [`View`](crate::view::View) and [`Factory`](crate::view::Factory).
 
 mod access;
 mod de;

@@ -1,6 +1,6 @@
 //! A file as the format-neutral code sees it: a row of parts.
 
-use super::{Build, Form, Spelling, View};
+use super::{Form, Spelling, View};
 use crate::Result;
 use crate::wire::Row;
 use alloc::{boxed::Box, collections::BTreeMap, format, string::String, vec::Vec};
@@ -11,6 +11,16 @@ pub(crate) trait Contents {
 
     /// The view. Making it may take a pass over the document.
     fn view(&self) -> Box<dyn View + '_>;
+
+    /// The view in which nothing is taken for a linked list. Only OCaml's view guesses at those.
+    fn view_without_lists(&self) -> Box<dyn View + '_> {
+        self.view()
+    }
+
+    /// What a user should know of a value that reads without an error, each as a sentence without its full stop.
+    fn warnings(&self) -> Vec<String> {
+        Vec::new()
+    }
 
     /// How the document as a whole is written: its version, its kind of header.
     fn spelling(&self) -> Vec<Spelling> {
@@ -45,10 +55,10 @@ impl<'a> Part<'a> {
 
 /// Names the parts of a file in turn: `value`, `value#2`.
 #[derive(Default)]
-pub(super) struct Names(BTreeMap<&'static str, usize>);
+pub(crate) struct Names(BTreeMap<&'static str, usize>);
 
 impl Names {
-    pub(super) fn next(&mut self, part: &Part<'_>) -> String {
+    pub(crate) fn next(&mut self, part: &Part<'_>) -> String {
         let name = match part {
             Part::Header { .. } => "header",
             Part::Value { name, .. } | Part::Raw { name, .. } => name,
@@ -74,13 +84,4 @@ pub(crate) trait Codec {
     fn release(&self, _bytes: &[u8]) -> Option<String> {
         None
     }
-
-    /// What makes a document from plain JSON, if the format has a nearest value for each of JSON's.
-    fn builder(&self) -> Option<Box<dyn Build>> {
-        None
-    }
-
-    /// The file that the exact form describes.
-    #[cfg(feature = "json")]
-    fn restore(&self, parts: Vec<super::ExactPart<'_>>) -> Result<Vec<u8>>;
 }

@@ -1,7 +1,7 @@
 //! The serializer.
 
 use super::fault::Fault;
-use crate::inspect::Build;
+use crate::view::Factory;
 use alloc::{format, vec::Vec};
 use num_bigint::BigInt;
 use serde::ser::{self, Serialize};
@@ -9,7 +9,7 @@ use serde::ser::{self, Serialize};
 type Result<T = u32> = core::result::Result<T, Fault>;
 
 /// The bytes of a document that holds the value.
-pub(crate) fn serialize<T: Serialize + ?Sized, B: Build>(value: &T, builder: &mut B) -> crate::Result<Vec<u8>> {
+pub(crate) fn serialize<T: Serialize + ?Sized, B: Factory>(value: &T, builder: &mut B) -> crate::Result<Vec<u8>> {
     let root = value.serialize(&mut Serializer { builder, children: Vec::new() }).map_err(Fault::into_error)?;
     builder.finish(root)
 }
@@ -20,7 +20,7 @@ struct Serializer<'b, B> {
     children: Vec<u32>,
 }
 
-impl<'b, B: Build> Serializer<'b, B> {
+impl<'b, B: Factory> Serializer<'b, B> {
     fn integer<T: Copy + TryInto<i64> + Into<BigInt>>(&mut self, value: T) -> Result {
         match value.try_into() {
             Ok(small) => Ok(self.builder.int(small)?),
@@ -46,7 +46,7 @@ macro_rules! integers {
     )*};
 }
 
-impl<'s, 'b, B: Build> ser::Serializer for &'s mut Serializer<'b, B> {
+impl<'s, 'b, B: Factory> ser::Serializer for &'s mut Serializer<'b, B> {
     type Ok = u32;
     type Error = Fault;
     type SerializeSeq = Container<'s, 'b, B>;
@@ -149,7 +149,7 @@ struct Container<'s, 'b, B> {
     variant: Option<&'static str>,
 }
 
-impl<B: Build> Container<'_, '_, B> {
+impl<B: Factory> Container<'_, '_, B> {
     fn push<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
         let index = value.serialize(&mut *self.serializer)?;
         self.serializer.children.push(index);
@@ -178,7 +178,7 @@ impl<B: Build> Container<'_, '_, B> {
 /// Implements one of serde's traits for containers, which differ in little but their names.
 macro_rules! container {
     ($trait:ident, $build:ident, $($method:ident($($name:ident)?) => $add:ident($($width:literal)?)),+) => {
-        impl<B: Build> ser::$trait for Container<'_, '_, B> {
+        impl<B: Factory> ser::$trait for Container<'_, '_, B> {
             type Ok = u32;
             type Error = Fault;
 

@@ -2,7 +2,7 @@
 
 use super::MAX_DECIMAL_BITS;
 use super::tree::{Entry, Token, Tree, error_at};
-use crate::inspect::form::QUIET_NAN;
+use crate::view::form::QUIET_NAN;
 use crate::wire::text::{BRIEF, escaped};
 use crate::{Error, Result};
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
@@ -111,7 +111,7 @@ impl<'j> Json<'j> {
         Ok(BigInt::from_biguint(sign, magnitude))
     }
 
-    /// What [`Form::float`](crate::inspect::Form::float) writes.
+    /// What [`Form::float`](crate::view::Form::float) writes.
     pub(crate) fn float(self) -> Result<f64> {
         let value = match self.shape() {
             Shape::Number(number) => number.parse().ok().filter(|value: &f64| value.is_finite()),

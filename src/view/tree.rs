@@ -9,9 +9,9 @@ use crate::wire::text::{BRIEF, escaped};
 use alloc::{format, string::String, vec, vec::Vec};
 use core::fmt::{self, Write};
 
-pub(super) const WIDTH: usize = 100;
+pub(crate) const WIDTH: usize = 100;
 /// Deeper levels are indented no further, which keeps the output linear.
-pub(super) const MAX_INDENT: usize = 20;
+pub(crate) const MAX_INDENT: usize = 20;
 /// How many levels of containers may share one line. It bounds the recursion of [`Printer::inline`].
 const INLINE_LEVELS: usize = 3;
 /// Where strings are cut, unless everything is asked for. Names are always cut here, as they repeat.
@@ -40,7 +40,7 @@ pub(crate) fn tree(view: &dyn View, root: u32, style: Style, out: &mut dyn Write
 }
 
 /// The start of a value on one line, in time that does not depend on its size.
-pub(super) fn preview(view: &dyn View, index: u32) -> String {
+pub(crate) fn preview(view: &dyn View, index: u32) -> String {
     let mut printer = Printer::new(view, Style { one_line: true, depth: 2, ..Style::DEFAULT }, Table::default());
     if let Some(mut opened) = printer.open(index, 0) {
         printer.inline(&mut opened, 0, INLINE_LEVELS);

@@ -29,36 +29,36 @@ impl<T: Copy + Default> Table<T> {
 
 /// A stack that grows and shrinks a page at a time, and so never holds much more than its items.
 #[derive(Default)]
-pub(super) struct Stack<T> {
+pub(crate) struct Stack<T> {
     items: Table<T>,
     length: u32,
 }
 
 impl<T: Copy + Default> Stack<T> {
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.length as usize
     }
 
-    pub(super) fn get(&self, position: usize) -> T {
+    pub(crate) fn get(&self, position: usize) -> T {
         self.items.get(position as u32)
     }
 
-    pub(super) fn push(&mut self, item: T) {
+    pub(crate) fn push(&mut self, item: T) {
         self.items.set(self.length, item);
         self.length += 1;
     }
 
-    pub(super) fn last(&self) -> Option<T> {
+    pub(crate) fn last(&self) -> Option<T> {
         Some(self.items.get(self.length.checked_sub(1)?))
     }
 
-    pub(super) fn pop(&mut self) -> Option<T> {
+    pub(crate) fn pop(&mut self) -> Option<T> {
         let last = self.last()?;
         self.truncate(self.len() - 1);
         Some(last)
     }
 
-    pub(super) fn truncate(&mut self, length: usize) {
+    pub(crate) fn truncate(&mut self, length: usize) {
         self.length = self.length.min(length as u32);
         // One page is spare, so that going to and fro at a page's end allocates nothing.
         self.items.pages.truncate(self.len() / PAGE + 2);
@@ -67,16 +67,16 @@ impl<T: Copy + Default> Stack<T> {
 
 /// Computes a `T` for each value from those of its children, once per value and without recursion.
 #[derive(Default)]
-pub(super) struct Fold<T> {
+pub(crate) struct Fold<T> {
     entered: Table<bool>,
     /// Twice a value's index, plus one once its children are above it.
     pending: Stack<u32>,
-    pub(super) results: Table<T>,
+    pub(crate) results: Table<T>,
 }
 
 impl<T: Copy + Default> Fold<T> {
     /// A child that closes a cycle still has the default result when its parent is combined.
-    pub(super) fn run(
+    pub(crate) fn run(
         &mut self,
         root: u32,
         mut children: impl FnMut(u32) -> Vec<u32>,
@@ -102,14 +102,14 @@ impl<T: Copy + Default> Fold<T> {
 
 /// Classes of values of two documents that are taken to be equal: a union-find.
 #[derive(Default)]
-pub(super) struct Classes {
+pub(crate) struct Classes {
     /// One more than the parent's key, or 0 for a class's head.
     parents: Table<u32>,
 }
 
 impl Classes {
     /// Joins the classes of a value of the first document and one of the second. False if they were one already.
-    pub(super) fn join(&mut self, left: u32, right: u32) -> bool {
+    pub(crate) fn join(&mut self, left: u32, right: u32) -> bool {
         let (left, right) = (self.head(left << 1), self.head(right << 1 | 1));
         if left != right {
             self.parents.set(left, right + 1);

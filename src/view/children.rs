@@ -6,7 +6,7 @@ use alloc::{borrow::Cow, vec, vec::Vec};
 
 impl Data<'_> {
     /// The items, or the keys and values in turn.
-    pub(super) fn items(&self) -> Cow<'_, [u32]> {
+    pub(crate) fn items(&self) -> Cow<'_, [u32]> {
         match self {
             Data::Sequence(items) | Data::Set(items) | Data::Map(items) => Cow::Borrowed(items),
             Data::Cell { head, tail } => [*head].into_iter().chain(*tail).collect(),
@@ -16,7 +16,7 @@ impl Data<'_> {
 
     /// About how many bytes the value holds, without its children.
     #[inline(always)]
-    pub(super) fn weight(&self) -> usize {
+    pub(crate) fn weight(&self) -> usize {
         match self {
             Data::Text(bytes) | Data::Bytes(bytes) => bytes.len(),
             Data::BigInt(value) => value.bits() as usize / 3,
@@ -27,7 +27,7 @@ impl Data<'_> {
     }
 
     /// Whether the two are the same but for their children.
-    pub(super) fn is_like(&self, other: &Data<'_>) -> bool {
+    pub(crate) fn is_like(&self, other: &Data<'_>) -> bool {
         let same = |a: &f64, b: &f64| a.to_bits() == b.to_bits();
         match (self, other) {
             (Data::Bool(a), Data::Bool(b)) => a == b,
@@ -45,7 +45,7 @@ impl Data<'_> {
 }
 
 /// Every value that this one holds, the names of its class and its members included.
-pub(super) fn held(view: &dyn View, index: u32) -> Vec<u32> {
+pub(crate) fn held(view: &dyn View, index: u32) -> Vec<u32> {
     let mut held = view.data(index).items().into_owned();
     held.extend(view.class(index));
     for Member { name, value } in view.members(index) {
@@ -57,7 +57,7 @@ pub(super) fn held(view: &dyn View, index: u32) -> Vec<u32> {
     held
 }
 
-pub(super) fn name_bytes<V: View + ?Sized>(view: &V, name: Name) -> Cow<'_, [u8]> {
+pub(crate) fn name_bytes<V: View + ?Sized>(view: &V, name: Name) -> Cow<'_, [u8]> {
     match name {
         Name::Fixed(name) => name.as_bytes().into(),
         Name::Value(index) => match view.data(index) {
@@ -68,7 +68,7 @@ pub(super) fn name_bytes<V: View + ?Sized>(view: &V, name: Name) -> Cow<'_, [u8]
 }
 
 /// The cells of a linked list with their heads, without end if it is cyclic.
-pub(super) fn cells(view: &dyn View, first: u32) -> impl Iterator<Item = (u32, u32)> {
+pub(crate) fn cells(view: &dyn View, first: u32) -> impl Iterator<Item = (u32, u32)> {
     let mut next = Some(first);
     core::iter::from_fn(move || {
         let cell = next?;
@@ -79,7 +79,7 @@ pub(super) fn cells(view: &dyn View, first: u32) -> impl Iterator<Item = (u32, u
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Child {
+pub(crate) enum Child {
     Item(u32),
     Float(f64),
     Int(i64),
@@ -92,33 +92,33 @@ pub(super) enum Child {
 }
 
 /// A cursor over a value's data and then its members. It gives a linked list as a flat one.
-pub(super) struct Children<'d> {
-    pub(super) data: Data<'d>,
+pub(crate) struct Children<'d> {
+    pub(crate) data: Data<'d>,
     members: vec::IntoIter<Member>,
     /// How many children were given.
-    pub(super) taken: usize,
+    pub(crate) taken: usize,
 }
 
 impl<'d> Children<'d> {
-    pub(super) fn of(view: &'d dyn View, index: u32) -> Self {
+    pub(crate) fn of(view: &'d dyn View, index: u32) -> Self {
         Self { data: view.data(index), members: view.members(index).into_iter(), taken: 0 }
     }
 
     /// The cursor as it was when it was put away.
-    pub(super) fn resume(view: &'d dyn View, bookmark: Bookmark, stops: impl Fn(u32) -> bool) -> Self {
+    pub(crate) fn resume(view: &'d dyn View, bookmark: Bookmark, stops: impl Fn(u32) -> bool) -> Self {
         let mut children = Self::of(view, bookmark.index);
         while children.taken < bookmark.taken && children.next(view, &stops).is_some() {}
         children
     }
 
     /// Whether the value has no children. To be asked before the first `next`.
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         let has_numbers = matches!(self.data, Data::Floats(_) | Data::Ints(_)) && self.data.weight() > 0;
         !has_numbers && self.members.len() == 0 && self.data.items().is_empty()
     }
 
     /// The next child. A list is followed up to the first cell for which `stops` holds.
-    pub(super) fn next(&mut self, view: &'d dyn View, mut stops: impl FnMut(u32) -> bool) -> Option<Child> {
+    pub(crate) fn next(&mut self, view: &'d dyn View, mut stops: impl FnMut(u32) -> bool) -> Option<Child> {
         let at = self.taken;
         let child = match self.data {
             Data::Sequence(ref items) | Data::Set(ref items) => items.get(at).copied().map(Child::Item),

@@ -7,13 +7,13 @@ use super::table::Fold;
 use crate::{Error, ErrorKind, Result};
 
 /// The least that a value counts, so that referring to a short one is free.
-pub(super) const VALUE_COST: u64 = 32;
+pub(crate) const VALUE_COST: u64 = 32;
 
 /// The size of a value from which a cycle can be reached.
 const ENDLESS: u64 = 0;
 
 #[inline]
-pub(super) fn cost(weight: usize) -> u64 {
+pub(crate) fn cost(weight: usize) -> u64 {
     VALUE_COST.max(weight as u64)
 }
 
@@ -29,14 +29,14 @@ pub(crate) fn added_by_expansion(view: &dyn View, name: &str, root: u32) -> Resu
     Err(Error::new(ErrorKind::Inexpressible, "the value contains itself").in_path(path))
 }
 
-pub(super) struct Expansion {
+pub(crate) struct Expansion {
     sizes: Fold<u64>,
     /// The bytes that repetition adds.
-    pub(super) added: u64,
+    pub(crate) added: u64,
 }
 
 impl Expansion {
-    pub(super) fn measure(view: &dyn View, root: u32) -> Self {
+    pub(crate) fn measure(view: &dyn View, root: u32) -> Self {
         let mut sizes = Fold::default();
         let mut present = VALUE_COST;
         let expanded = sizes.run(
@@ -54,7 +54,7 @@ impl Expansion {
         Self { sizes, added: expanded.saturating_sub(present) }
     }
 
-    pub(super) fn leads_to_cycle(&self, index: u32) -> bool {
+    pub(crate) fn leads_to_cycle(&self, index: u32) -> bool {
         self.sizes.results.get(index) == ENDLESS
     }
 }

@@ -1,0 +1,40 @@
+//! JSON, plain and exact, both ways.
+
+mod exact;
+mod plain;
+mod restore;
+mod tree;
+mod value;
+mod write;
+
+use crate::Result;
+use crate::view::{Codec, Factory};
+use alloc::{boxed::Box, vec::Vec};
+pub(crate) use exact::{Envelope, write_exact};
+pub(crate) use plain::{read_plain, write_plain};
+pub(crate) use restore::{ExactPart, Restorer};
+pub(crate) use tree::{Tree, decode};
+pub(crate) use value::{Json, Object, Shape};
+
+/// Longer integers are written in hex, because the time for decimal digits grows faster than their number.
+const MAX_DECIMAL_BITS: u64 = 1 << 19;
+
+/// What to make of JSON's strings, where a format has more than one kind of them.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Choices {
+    /// For Python: byte strings instead of text.
+    pub(crate) byte_strings: bool,
+    /// For Ruby: symbols instead of strings as the keys of a hash.
+    pub(crate) symbol_keys: bool,
+}
+
+/// The ways from JSON back to a format.
+pub(crate) trait FromJson: Codec {
+    /// What makes a document from plain JSON, if the format has a nearest value for each of JSON's.
+    fn factory(&self, _choices: Choices) -> Option<Box<dyn Factory>> {
+        None
+    }
+
+    /// The file that the exact form describes.
+    fn restore(&self, parts: Vec<ExactPart<'_>>) -> Result<Vec<u8>>;
+}
