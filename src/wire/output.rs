@@ -23,8 +23,11 @@ pub(crate) fn put_prefix(out: &mut Vec<u8>, window: &[u8], length: usize) {
     }
 }
 
-/// A buffer for a writer's inner loop. It is filled with zeros ahead of what is written, so that one test of the room
-/// serves several stores of fixed size, and its address never escapes, so that its fields can stay in registers.
+/// The buffer that every writer appends to.
+///
+/// Unlike a `Vec`, it is initialised beyond what is written. So safe code can store more bytes than it keeps, and one
+/// test of the room serves several stores. Growing takes the buffer by value: were its address passed to a function,
+/// the compiler could not keep its fields in registers.
 pub(crate) struct Output {
     buffer: Vec<u8>,
     length: usize,
@@ -53,7 +56,7 @@ impl Output {
         self.buffer
     }
 
-    /// The zeros ahead. After filling some, say how many to [`leave`](Self::leave).
+    /// The room ahead. After filling some, say how many bytes to [`leave`](Self::leave).
     #[inline(always)]
     pub(crate) fn room(&mut self) -> &mut [u8] {
         self.buffer.get_mut(self.length..).unwrap_or_default()
@@ -76,6 +79,42 @@ impl Output {
         }
         self.room()[..bytes.len()].copy_from_slice(bytes);
         self.length += bytes.len();
+    }
+
+    #[inline(always)]
+    pub(crate) fn put_byte(&mut self, byte: u8) {
+        self.put_array([byte]);
+    }
+
+    #[inline(always)]
+    pub(crate) fn put_array<const N: usize>(&mut self, bytes: [u8; N]) {
+        self.put_first(bytes, N);
+    }
+
+    /// Appends the first `count` of `bytes`. All are stored, since one store of fixed size is faster than a copy of
+    /// varying size, and the next write covers those that are too many.
+    #[inline(always)]
+    pub(crate) fn put_first<const N: usize>(&mut self, bytes: [u8; N], count: usize) {
+        const { assert!(N <= SPACE) };
+        loop {
+            if let Some(space) = self.room().first_chunk_mut() {
+                *space = bytes;
+                self.length += count.min(N);
+                return;
+            }
+            self.grow();
+        }
+    }
+
+    /// Appends the first `length` bytes of `window`, which is a string and whatever follows it in memory.
+    ///
+    /// Most strings are short, and the bytes that follow let them be copied by one store of fixed size.
+    #[inline(always)]
+    pub(crate) fn put_window(&mut self, window: &[u8], length: usize) {
+        match window.first_chunk::<CHUNK>() {
+            Some(&chunk) if length <= CHUNK => self.put_first(chunk, length),
+            _ => self.put_slice(window.get(..length).unwrap_or_default()),
+        }
     }
 
     /// Appends a byte and the low `width` bytes of a little-endian number.
