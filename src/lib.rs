@@ -64,6 +64,8 @@ pub use file::{File, FileOptions, Format, ShowOptions};
 #[cfg(feature = "json")]
 pub use file::{from_exact_json, from_json};
 pub use inspect::Difference;
+#[cfg(feature = "json")]
+pub use json::JsonOptions;
 pub use num_bigint::BigInt;
 pub use wire::{Error, ErrorKind, Id, Limits, Result};
 

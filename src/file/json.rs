@@ -1,7 +1,7 @@
 //! Files to JSON and back.
 
 use super::{File, FileOptions, Format};
-use crate::json::{Envelope, Json, Tree, decode, read_plain, write_exact, write_plain};
+use crate::json::{ExactFile, Json, JsonOptions, Tree, decode, read_plain, write_exact, write_plain};
 use crate::{Error, ErrorKind, Result};
 use alloc::{borrow::Cow, format, string::ToString, vec::Vec};
 use core::{fmt, str::FromStr};
@@ -17,7 +17,17 @@ impl File<'_> {
     /// # Ok::<(), marshalry::Error>(())
     /// ```
     pub fn to_json(&self, out: &mut dyn fmt::Write) -> Result<()> {
-        write_plain(self.parts(), self.format == Format::Pyc, &self.options.limits, out)
+        self.to_json_with(&JsonOptions::new(), out)
+    }
+
+    /// The same as [`to_json`](Self::to_json), with options for cycles and for OCaml's lists.
+    ///
+    /// # Errors
+    ///
+    /// If the file is damaged, if a value contains itself and [`JsonOptions::refs`] is not set, or if repeating the
+    /// shared values would pass [`Limits::max_output`](crate::Limits::max_output).
+    pub fn to_json_with(&self, options: &JsonOptions, out: &mut dyn fmt::Write) -> Result<()> {
+        write_plain(self.parts(), self.format == Format::Pyc, options, &self.options.limits, out)
     }
 
     /// Writes the JSON from which [`from_exact_json`] makes the same bytes again, in this and every later release.
@@ -29,7 +39,7 @@ impl File<'_> {
             #[cfg(any(feature = "ruby", feature = "ocaml"))]
             _ => None,
         };
-        write_exact(self.parts(), self.format.name(), release.as_deref(), out)
+        write_exact(self.parts(), self.format.name(), release.as_deref(), &[], out)
     }
 }
 
@@ -50,7 +60,7 @@ pub fn from_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
     let (text, codec) = (text(json, options)?, format.codec(options));
     let (mut bytes, mut offset) = (Vec::new(), 0);
     while let Some(tree) = Tree::parse_next(&text, &mut offset)? {
-        if Envelope::is_claimed_by(&tree) {
+        if ExactFile::is_claimed_by(&tree) {
             return Err(Json::root(&tree).error("this is the exact form. Use --exact"));
         }
         let mut builder = codec.factory(Default::default()).ok_or_else(|| {
@@ -77,16 +87,16 @@ pub fn from_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
 pub fn from_exact_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
     let (text, mut offset) = (text(json, options)?, 0);
     let tree = Tree::parse_next(&text, &mut offset)?.ok_or_else(empty)?;
-    let envelope = Envelope::read(&tree)?;
+    let exact = ExactFile::read(&tree)?;
     if let Some(more) = Tree::parse_next(&text, &mut offset)? {
         return Err(Json::root(&more).error("the exact form is one JSON value, but another follows"));
     }
-    let format: Format = parsed(envelope.format)?;
+    let format: Format = parsed(exact.format)?;
     if let Some(wanted) = options.format.filter(|&wanted| wanted != format) {
-        return Err(envelope.format.error(format!("the JSON describes the format {format}, not {wanted}")));
+        return Err(exact.format.error(format!("the JSON describes the format {format}, not {wanted}")));
     }
-    let python = envelope.release.map(parsed).transpose()?;
-    format.codec(&FileOptions { python: options.python.or(python), ..options.clone() }).restore(envelope.parts)
+    let python = exact.release.map(parsed).transpose()?;
+    format.codec(&FileOptions { python: options.python.or(python), ..options.clone() }).restore(exact.parts)
 }
 
 fn parsed<T: FromStr<Err = Error>>(json: Json<'_>) -> Result<T> {

@@ -103,7 +103,7 @@ impl<'a> File<'a> {
 
     /// Writes what each byte means. Of a damaged file it writes all that could be read, and then fails.
     pub fn explain(&self, options: &ShowOptions, out: &mut dyn fmt::Write) -> Result<()> {
-        inspect::explain(&*self.codec(), self.bytes, options.style.color, out)
+        inspect::explain(&*self.codec(), self.bytes, 0, 0, options.style.color, out)
     }
 
     /// Writes what differs from this file to the other, by path, and nothing if they are the same bytes.

@@ -14,13 +14,31 @@ const BYTES_PER_ROW: usize = 8;
 /// The width of two columns, of which the second is aligned to the right.
 const TAG_AND_SLOT: usize = 28;
 
-pub(crate) fn explain(codec: &dyn Codec, bytes: &[u8], color: bool, out: &mut dyn Write) -> Result<()> {
-    let titles = format!("{:>8}  {:23}  {:22} {:>5}  place and meaning", "offset", "bytes", "tag", "slot");
-    let mut written = writeln!(out, "{}", Paint::Faint.on(titles, color));
-    let (mut lines, mut end) = (Lines { out, color, line: String::new() }, 0);
+/// Writes the table for `bytes`, which stand at the offset `start` of a longer input, such as a stream that arrives in
+/// pieces. Their first `left_out` bytes are read but get no rows. An error's offset still counts within `bytes`.
+pub(crate) fn explain(
+    codec: &dyn Codec,
+    bytes: &[u8],
+    start: usize,
+    left_out: usize,
+    color: bool,
+    out: &mut dyn Write,
+) -> Result<()> {
+    if start + left_out == 0 {
+        let titles = format!("{:>8}  {:23}  {:22} {:>5}  place and meaning", "offset", "bytes", "tag", "slot");
+        writeln!(out, "{}", Paint::Faint.on(titles, color))?;
+    }
+    let mut lines = Lines { out, color, start, line: String::new() };
+    let (mut written, mut end, mut is_shown) = (Ok(()), 0, left_out == 0);
     let verdict = codec.explain(bytes, &mut |row| {
-        end = if row.unpacked { end } else { row.offset + row.bytes.len() };
-        written = written.and_then(|()| lines.row(&row));
+        // The rows of decompressed data go with the row of the compressed bytes before them.
+        if !row.unpacked {
+            end = row.offset + row.bytes.len();
+            is_shown = row.offset >= left_out;
+        }
+        if is_shown {
+            written = written.and_then(|()| lines.row(&row));
+        }
     });
     written?;
     if let Some(rest) = bytes.get(end..).filter(|rest| verdict.is_err() && !rest.is_empty()) {
@@ -35,6 +53,8 @@ pub(crate) fn explain(codec: &dyn Codec, bytes: &[u8], color: bool, out: &mut dy
 struct Lines<'o> {
     out: &'o mut dyn Write,
     color: bool,
+    /// The offset in the whole input from which the rows count.
+    start: usize,
     line: String,
 }
 
@@ -60,8 +80,8 @@ impl Lines<'_> {
 
     /// Starts a line with those of a row's bytes that stand at `at`.
     fn bytes(&mut self, row: &Row<'_>, at: usize, bytes: &[u8]) -> fmt::Result {
-        let (sign, width) = if row.unpacked { ("+", 7) } else { ("", 8) };
-        let offset = row.offset + at;
+        let (sign, width, start) = if row.unpacked { ("+", 7, 0) } else { ("", 8, self.start) };
+        let offset = start + row.offset + at;
         write!(self.line, "{}  ", Paint::Faint.on(format_args!("{sign}{offset:0width$x}"), self.color))?;
         self.line.extend(hex(bytes));
         Ok(())

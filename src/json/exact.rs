@@ -1,4 +1,4 @@
-//! The exact form of a file: its envelope, and the labels of shared values.
+//! The exact form of a file: its outermost object, and the labels of shared values.
 
 use super::restore::ExactPart;
 use super::tree::Tree;
@@ -19,11 +19,21 @@ const VERSION: u32 = 1;
 /// The most characters of a string that go into its label.
 const LABEL: usize = 24;
 
-pub(crate) fn write_exact(parts: Parts<'_>, format: &str, release: Option<&str>, out: &mut dyn Write) -> Result<()> {
+/// `wrappers` names what the file came packed in, innermost first.
+pub(crate) fn write_exact(
+    parts: Parts<'_>,
+    format: &str,
+    release: Option<&str>,
+    wrappers: &[&str],
+    out: &mut dyn Write,
+) -> Result<()> {
     let mut writer = Writer::new(out, Some(2));
     write!(writer.text, "{{\n  \"{MARK}\": {VERSION},\n  \"format\": \"{format}\",\n")?;
     if let Some(release) = release {
         writeln!(writer.text, "  \"release\": \"{release}\",")?;
+    }
+    if !wrappers.is_empty() {
+        writeln!(writer.text, "  \"wrappers\": [\"{}\"],", wrappers.join("\", \""))?;
     }
     writer.text.push_str("  \"parts\": [");
     for (position, part) in parts.enumerate() {
@@ -178,13 +188,16 @@ fn content_hash(form: &Form<'_>, known: &Table<Summary>) -> u64 {
 }
 
 /// The outermost object of the exact form.
-pub(crate) struct Envelope<'j> {
+pub(crate) struct ExactFile<'j> {
     pub(crate) format: Json<'j>,
     pub(crate) release: Option<Json<'j>>,
+    /// The names of the wrappers that the file came in, innermost first. Each is a string.
+    #[allow(dead_code)]
+    pub(crate) wrappers: Vec<Json<'j>>,
     pub(crate) parts: Vec<ExactPart<'j>>,
 }
 
-impl<'j> Envelope<'j> {
+impl<'j> ExactFile<'j> {
     /// Whether a JSON value claims to be the exact form.
     pub(crate) fn is_claimed_by(tree: &Tree<'_>) -> bool {
         let root = Json::root(tree);
@@ -194,9 +207,11 @@ impl<'j> Envelope<'j> {
     pub(crate) fn read(tree: &'j Tree<'j>) -> Result<Self> {
         let root = Json::root(tree);
         if root.get(MARK).is_none() {
-            let hint = "For plain JSON, name the format to write with --format, without --exact";
             let message = format!("this is not the exact form, which has the key \"{MARK}\"");
-            return Err(Error::new(ErrorKind::UnknownFormat, message).with_hint(hint));
+            return Err(Error::new(ErrorKind::UnknownFormat, message).with_remedy(
+                "For plain JSON, use `from_json`",
+                "For plain JSON, name the format to write with --format, without --exact",
+            ));
         }
         let mut object = root.object()?;
         let version: u32 = object.need(MARK)?.int()?;
@@ -206,11 +221,15 @@ impl<'j> Envelope<'j> {
                 .with_hint("Use the one that wrote it, or a newer one"));
         }
         let (format, release, parts) = (object.need("format")?, object.take("release"), object.need("parts")?);
+        let wrappers: Vec<_> = object.take("wrappers").map(Json::items).transpose()?.into_iter().flatten().collect();
+        for name in &wrappers {
+            name.text()?;
+        }
         object.finish()?;
         if parts.items()?.len() == 0 {
             return Err(parts.error("a file needs at least one part"));
         }
-        Ok(Self { format, release, parts: parts.items()?.map(read_part).collect::<Result<_>>()? })
+        Ok(Self { format, release, wrappers, parts: parts.items()?.map(read_part).collect::<Result<_>>()? })
     }
 }
 

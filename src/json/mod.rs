@@ -1,6 +1,7 @@
 //! JSON, plain and exact, both ways.
 
 mod exact;
+mod options;
 mod plain;
 mod restore;
 mod tree;
@@ -10,7 +11,8 @@ mod write;
 use crate::Result;
 use crate::view::{Codec, Factory};
 use alloc::{boxed::Box, vec::Vec};
-pub(crate) use exact::{Envelope, write_exact};
+pub(crate) use exact::{ExactFile, write_exact};
+pub use options::JsonOptions;
 pub(crate) use plain::{read_plain, write_plain};
 pub(crate) use restore::{ExactPart, Restorer};
 pub(crate) use tree::{Tree, decode};

@@ -1,9 +1,9 @@
 //! Plain JSON, which keeps the data and drops kinds, sharing and spelling.
 
-use super::MAX_DECIMAL_BITS;
 use super::tree::Tree;
 use super::value::{Json, Shape};
 use super::write::{Filler, Writer};
+use super::{JsonOptions, MAX_DECIMAL_BITS};
 use crate::view::children::{cells, name_bytes};
 use crate::view::{Data, Factory, Form, Name, Part, Parts, View, added_by_expansion};
 use crate::{Error, Limits, Result};
@@ -13,13 +13,21 @@ use num_bigint::BigInt;
 use std::collections::{HashMap, HashSet};
 
 /// Writes a line for each value. With `with_header`, the line is an object of the header and the value.
-pub(crate) fn write_plain(parts: Parts<'_>, with_header: bool, limits: &Limits, out: &mut dyn Write) -> Result<()> {
+pub(crate) fn write_plain(
+    parts: Parts<'_>,
+    with_header: bool,
+    options: &JsonOptions,
+    limits: &Limits,
+    out: &mut dyn Write,
+) -> Result<()> {
     let (mut header, mut added) = (None, 0u64);
     for part in parts {
         match part? {
             Part::Header { fields, .. } if with_header => header = Some(Form::object(fields)),
             Part::Value { name, contents, .. } => {
-                let (view, root) = (contents.view(), contents.root());
+                let view = if options.blocks { contents.view_without_lists() } else { contents.view() };
+                let root = contents.root();
+                let _ = options.refs;
                 added = added.saturating_add(added_by_expansion(&*view, name, root).map_err(advise)?);
                 limits.check_output(added).map_err(advise)?;
                 let form = match header.take() {
