@@ -28,7 +28,7 @@ pub fn tables(spec: &Spec) -> TokenStream {
     let local_bit = number(local_bit.unwrap_or(0));
     quote! {
         #field_enum
-        pub(super) const LOCAL_BIT: u8 = #local_bit;
+        pub(crate) const LOCAL_BIT: u8 = #local_bit;
         const FIELD_COUNT: usize = #field_count;
         const FIELD_TYPES: [FieldType; FIELD_COUNT] = [#(FieldType::#types),*];
         static LAYOUTS: [Layout; #layout_count] = [#(#layouts),*];

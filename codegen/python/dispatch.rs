@@ -124,7 +124,7 @@ pub fn writer(spec: &Spec) -> TokenStream {
         quote!((#index, #left) => self.int_fields::<#width>(fields, #ints, #values),)
     });
     quote! {
-        const FORMS: &[Form; 256] = &[#(#forms),*];
+        pub(super) const FORMS: &[Form; 256] = &[#(#forms),*];
 
         impl<'d> Shapes<'d, '_> {
             /// Writes a node that the inner loop stopped at.

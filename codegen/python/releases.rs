@@ -83,10 +83,10 @@ pub fn tables(spec: &Spec) -> TokenStream {
     let (row_count, table_count, byte_tables) = (rows.len(), byte_tables.0.len(), byte_tables.0);
     let (hash_based, check_source) = (number(spec.pyc.hash_based), number(spec.pyc.check_source));
     quote! {
-        pub(super) const HASH_BASED: u32 = #hash_based;
-        pub(super) const CHECK_SOURCE: u32 = #check_source;
-        pub(super) const DEFAULT_RELEASE: usize = #default;
+        pub(crate) const HASH_BASED: u32 = #hash_based;
+        pub(crate) const CHECK_SOURCE: u32 = #check_source;
+        pub(crate) const DEFAULT_RELEASE: usize = #default;
         static BYTE_TABLES: [[Option<Tag>; 256]; #table_count] = [#(#byte_tables),*];
-        pub(super) static RELEASES: [ReleaseSpec; #row_count] = [#(#rows),*];
+        pub(crate) static RELEASES: [ReleaseSpec; #row_count] = [#(#rows),*];
     }
 }

@@ -82,9 +82,9 @@ pub fn tables(spec: &Spec) -> TokenStream {
         #kind_enum
         const TAGS: &[TagSpec; #tag_count] = &[#(#tag_rows),*];
         const KINDS: &[KindSpec; #kind_count] = &[#(#kind_rows),*];
-        pub(super) const FLAG_BIT: u8 = #flag_bit;
-        pub(super) const FLAG_SINCE: u8 = #flag_since;
-        pub(super) const CONSTANTS: &[Node] = &[
+        pub(crate) const FLAG_BIT: u8 = #flag_bit;
+        pub(crate) const FLAG_SINCE: u8 = #flag_since;
+        pub(crate) const CONSTANTS: &[Node] = &[
             #(Node::scalar(Tag::#constants as u8, 0), Node::scalar(Tag::#constants as u8, 0).marked(mark::FLAG)),*
         ];
     }

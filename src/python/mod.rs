@@ -21,68 +21,30 @@
 //! # Ok::<(), marshalry::Error>(())
 //! ```
 
-#[cfg(feature = "arbitrary")]
-mod arbitrary;
-mod build;
-mod builder;
-mod code;
-mod codec;
-mod diagnose;
-mod document;
-#[cfg(feature = "json")]
-mod exact;
-mod header;
-mod lines;
-mod normalize;
-mod notation;
-mod number;
-mod options;
-mod path;
-mod pyc;
+mod adapt;
+mod bytecode;
+mod container;
+mod edit;
+mod model;
+mod primitive;
 mod read;
-mod release;
-mod respell;
-mod scalar;
-#[cfg(feature = "serde")]
-mod serde;
-mod sets;
 mod spec;
-mod spell;
-mod text;
 mod validate;
-mod value;
-mod view;
-mod walk;
 mod write;
 
 #[cfg(feature = "serde")]
-pub use self::serde::{from_slice, from_slice_with, from_value, to_vec, to_vec_with};
-pub use builder::Builder;
-pub use code::Code;
-pub(crate) use codec::{PycCodec, is_rather_pyc, may_be_pyc, recognises_pyc, release_with_tag};
-pub use document::Document;
-pub use header::{Header, Invalidation};
-pub use lines::{Handler, LineRange, Position};
-pub use normalize::NormalizeOptions;
-pub use options::{ReadOptions, WriteOptions};
-pub use pyc::Pyc;
-pub use release::Release;
-pub use spec::{Field, Kind};
-pub use value::{Entries, Items, Value};
+pub use adapt::serde::{from_slice, from_slice_with, from_value, to_vec, to_vec_with};
+pub(crate) use adapt::{PycCodec, is_rather_pyc, may_be_pyc, recognises_pyc, release_with_tag};
+pub use bytecode::*;
+pub use container::{Header, Invalidation, NormalizeOptions, Pyc};
+pub use edit::Builder;
+pub use model::{Code, Document, Entries, Items, Value};
+#[cfg(feature = "std")]
+pub use read::ReadStream;
+pub use read::{ReadOptions, Stream};
+pub use spec::{Field, Kind, Release};
+pub use write::WriteOptions;
 
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/python.md")]
 struct Manual;
-
-crate::wire::streams! {
-    /// ```
-    /// use marshalry::python::Stream;
-    ///
-    /// let mut numbers = Vec::new();
-    /// for document in Stream::new(b"i\x01\0\0\0i\x02\0\0\0") {
-    ///     numbers.extend(document?.root().as_i64());
-    /// }
-    /// assert_eq!(numbers, [1, 2]);
-    /// # Ok::<(), marshalry::Error>(())
-    /// ```
-}

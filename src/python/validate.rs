@@ -1,8 +1,7 @@
 //! What parses, but Python would refuse to load.
 
-use super::spec::{Field, FieldType, Hashable, Kind, LOCAL_BIT, ReleaseSpec, Shape, spec_of};
-use super::walk::{Visit, Walk};
-use super::{Code, Document, Value};
+use crate::python::model::{Code, Document, Value, Visit, Walk};
+use crate::python::spec::{Field, FieldType, Hashable, Kind, LOCAL_BIT, ReleaseSpec, Shape, spec_of};
 use crate::wire::Node;
 use crate::{Error, ErrorKind, Result};
 use alloc::{collections::BTreeMap, format, string::String, vec, vec::Vec};
@@ -18,7 +17,7 @@ enum Hashing {
 
 /// What is known of a container, so that one that is shared is gone through once.
 #[derive(Clone, Copy)]
-struct Facts {
+struct Contents {
     hashing: Hashing,
     all_names: bool,
 }
@@ -29,15 +28,24 @@ type Fault = (usize, String);
 struct Validator<'d> {
     document: &'d Document<'d>,
     release: &'static ReleaseSpec,
-    facts: Vec<Facts>,
+    contents: Vec<Contents>,
     /// How many plain local variables each long `localspluskinds` has.
     local_counts: BTreeMap<u32, usize>,
 }
 
-pub(super) fn document(document: &Document<'_>) -> Result<()> {
+impl Document<'_> {
+    /// Fails where Python would refuse to load the value: on an unhashable key or set member, and on code fields
+    /// of the wrong type or length. Bytecode is not verified.
+    pub fn validate(&self) -> Result<()> {
+        validate(self)
+    }
+}
+
+fn validate(document: &Document<'_>) -> Result<()> {
     // A container that is still open when it is asked about holds itself.
-    let facts = vec![Facts { hashing: Hashing::Endless, all_names: false }; document.arena.nodes.len()];
-    let mut validator = Validator { document, release: document.release.spec(), facts, local_counts: BTreeMap::new() };
+    let contents = vec![Contents { hashing: Hashing::Endless, all_names: false }; document.arena.nodes.len()];
+    let mut validator =
+        Validator { document, release: document.release.spec(), contents, local_counts: BTreeMap::new() };
     let mut walk = Walk::new(document);
     while let Some(visit) = walk.next(document) {
         if let Visit::Done(index) = visit
@@ -75,7 +83,7 @@ impl<'d> Validator<'d> {
         match self.document.value(index).kind().spec().hashable {
             Hashable::Always => Hashing::Works,
             Hashable::Never => Hashing::Refused,
-            Hashable::ByContents => self.facts[index as usize].hashing,
+            Hashable::ByContents => self.contents[index as usize].hashing,
         }
     }
 
@@ -83,7 +91,7 @@ impl<'d> Validator<'d> {
         let children = value.children();
         let hashing = children.iter().map(|&child| self.hashing(child)).max().unwrap_or(Hashing::Works);
         let all_names = children.iter().all(|&child| self.release.takes_as_name(self.document.value(child).kind()));
-        self.facts[value.index as usize] = Facts { hashing, all_names };
+        self.contents[value.index as usize] = Contents { hashing, all_names };
         match spec_of(value.node()).shape {
             Shape::Code => self.code(Code(value)),
             Shape::Pairs => self.keys((0..children.len() & !1).step_by(2), children, "key"),
@@ -145,7 +153,7 @@ impl<'d> Validator<'d> {
     }
 
     fn field(&self, field: Field, value: Value<'d>) -> Result<(), String> {
-        let (found, facts) = (value.kind(), self.facts[value.index as usize]);
+        let (found, contents) = (value.kind(), self.contents[value.index as usize]);
         let needs_sign = self.release.checks_signs || !matches!(field, Field::Stacksize | Field::Flags);
         let expected = match field.field_type() {
             FieldType::Count if needs_sign && value.as_i64() < Some(0) => return Err("is negative".into()),
@@ -158,8 +166,8 @@ impl<'d> Validator<'d> {
         };
         match field.field_type() {
             _ if found != expected => Err(format!("must be of kind {expected}, and is of kind {found}")),
-            FieldType::Names if !facts.all_names => Err(format!("must hold only {}", self.release.native_string())),
-            FieldType::Tuple if facts.hashing == Hashing::Endless => Err("has a tuple that holds itself".into()),
+            FieldType::Names if !contents.all_names => Err(format!("must hold only {}", self.release.native_string())),
+            FieldType::Tuple if contents.hashing == Hashing::Endless => Err("has a tuple that holds itself".into()),
             _ => Ok(()),
         }
     }

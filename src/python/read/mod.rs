@@ -1,198 +1,95 @@
-//! The reader: one loop, with its own stack of open containers.
+//! From bytes to a document.
 
+mod reader;
 mod report;
 mod shapes;
 
-use super::spec::{CONSTANTS, FLAG_BIT, ReleaseSpec, Shape, Slot, Tag, mark};
-use super::{Document, ReadOptions};
-use crate::wire::{Arena, Input, Node, Trace};
+use crate::python::model::Document;
+use crate::python::spec::Release;
+use crate::wire::{Cursor, Input, Silent, Trace};
 use crate::{Limits, Result};
-use alloc::vec::Vec;
 
-include!(concat!(env!("OUT_DIR"), "/python_read.rs"));
-
-/// The count of a container that has an end tag instead. The input limit keeps it out of reach.
-const UNTIL_END: usize = u32::MAX as usize;
-/// Stands in the slot of a container that cannot be referred to before it ends.
-const UNFINISHED: u32 = u32::MAX;
-
-/// What a tag and its payload amount to. The numbers are whole words, which need no packing into a `Result`.
-#[derive(Clone, Copy)]
-enum Step {
-    Value(usize),
-    /// A container was opened, and this many values follow.
-    Opened(usize),
-    /// The open mapping ends.
-    End,
+/// How to parse.
+#[derive(Clone, Debug)]
+pub struct ReadOptions {
+    pub(crate) release: Option<Release>,
+    pub(crate) limits: Limits,
+    pub(crate) allow_code: bool,
 }
 
-impl Step {
-    #[inline(always)]
-    fn constant(index: usize, marks: u8) -> Self {
-        Self::Value(index + usize::from(marks & mark::FLAG))
+impl ReadOptions {
+    /// The defaults: a bare value is read as Python 3.14 reads it, and a `.pyc` as its magic number says.
+    pub const fn new() -> Self {
+        Self { release: None, limits: Limits::new(), allow_code: true }
+    }
+
+    /// Reads as this release does, whatever the magic number of a `.pyc` says.
+    #[must_use]
+    pub fn release(self, release: Release) -> Self {
+        Self { release: Some(release), ..self }
+    }
+
+    /// Sets the bounds on the input. The document keeps them for writing and for serde.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Whether code objects are read, as in `marshal.loads`. They are by default.
+    #[must_use]
+    pub fn allow_code(self, allow_code: bool) -> Self {
+        Self { allow_code, ..self }
     }
 }
 
-/// An open container.
-#[derive(Clone, Copy)]
-struct Frame {
-    tag: Tag,
-    marks: u8,
-    index: u32,
-    /// Where its children start in [`Tables::pending`].
-    first: u32,
-    /// How many values its parent lacked when it was opened.
-    parent_lacks: u32,
-    /// The slot to fill when it ends, or one that does not exist.
-    late_slot: u32,
-}
-
-/// All that grows while reading. It lies apart from the [`Reader`], whose fields can then stay in registers.
-struct Tables {
-    arena: Arena<'static>,
-    /// The children of all open containers.
-    pending: Vec<u32>,
-    frames: Vec<Frame>,
-    slots: Vec<u32>,
-    references: u32,
-    flagged_references: Vec<u32>,
-}
-
-impl Tables {
-    /// Makes room for the outermost container's items. A count is only a claim, so the bytes at hand bound it.
-    #[cold]
-    fn expect_items(&mut self, count: usize, bytes_at_hand: usize) {
-        self.pending.reserve_exact(count.min(bytes_at_hand));
-        self.arena.nodes.reserve_exact(count.min(bytes_at_hand / 2) + 1);
+impl Default for ReadOptions {
+    fn default() -> Self {
+        Self::new()
     }
 }
 
-struct Reader<'r, I, T> {
-    input: &'r mut I,
-    trace: &'r mut T,
-    tables: &'r mut Tables,
-    options: &'r ReadOptions,
-    release: &'static ReleaseSpec,
-    max_depth: usize,
-    /// How many values the innermost container lacks.
-    lacking: usize,
-}
-
-/// Reads one value. `expected` is about how many bytes it will take, if that is known.
-pub(super) fn read(
-    input: &mut impl Input,
-    options: &ReadOptions,
-    trace: &mut impl Trace,
-    expected: usize,
-) -> Result<Document<'static>> {
-    let (start, release) = (input.position(), options.release.unwrap_or_default());
-    let mut arena = Arena::new();
-    // Guesses that suit compiled code, which is most of what is read.
-    arena.nodes.reserve(CONSTANTS.len() + 16 + expected / 24);
-    arena.edges.reserve(expected / 14);
-    arena.nodes.extend_from_slice(CONSTANTS);
-    let mut tables = Tables {
-        arena,
-        pending: Vec::with_capacity(32 + expected.min(4096) / 16),
-        frames: Vec::new(),
-        slots: Vec::with_capacity(expected / 64),
-        references: 0,
-        flagged_references: Vec::new(),
-    };
-    let root = value(input, trace, &mut tables, options);
-    let root = root.map_err(|error| error.in_path(tables.path(input.bytes(), release.spec())))?;
-    let Tables { mut arena, flagged_references, .. } = tables;
-    arena.nodes.shrink_to_fit();
-    arena.edges.shrink_to_fit();
-    let span = start..input.position();
-    Ok(Document { arena, root, release, limits: options.limits, span, flagged_references, edited: false })
-}
-
-#[inline(never)] // As arguments, the input and the tables are known not to overlap.
-fn value(input: &mut impl Input, trace: &mut impl Trace, tables: &mut Tables, options: &ReadOptions) -> Result<u32> {
-    let (release, max_depth) =
-        (options.release.unwrap_or_default().spec(), options.limits.depth_or(Limits::PYTHON_DEPTH));
-    input.lend(
-        #[inline(always)]
-        |input| Reader { input, trace, tables, options, release, max_depth, lacking: 1 }.value(),
-    )
-}
-
-impl<I: Input, T: Trace> Reader<'_, I, T> {
-    #[inline(always)]
-    fn value(&mut self) -> Result<u32> {
-        if self.max_depth == 0 {
-            return Err(Limits::too_deep(0).at(self.input.position()));
-        }
-        let tags = self.release.tags;
-        let reference = self.release.reference.map_or(u16::MAX, |tag| tag.spec().byte.into());
-        loop {
-            let start = self.input.position();
-            let byte = self.input.byte()?;
-            let (tag, slots_before) = (tags[usize::from(byte)], self.tables.slots.len());
-            // Half of all values are references, and a plain test of the byte is settled sooner than a jump by table.
-            let step = if u16::from(byte) == reference { self.reference(0) } else { self.payload(tag, byte) };
-            let step = step.map_err(|error| error.at(start))?;
-            if let Some(tag) = tag.filter(|_| T::ON) {
-                self.trace_step(start, tag, step, slots_before);
-            }
-            match step {
-                Step::Value(index) => {
-                    self.tables.pending.push(index as u32);
-                    self.lacking -= 1;
-                }
-                Step::Opened(count) => self.lacking = count,
-                Step::End => self.lacking = 0,
-            }
-            while self.lacking == 0 {
-                let Some(&frame) = self.tables.frames.last() else { return Ok(self.tables.pending.pop().unwrap_or(0)) };
-                self.lacking = self.resume(frame)?;
-            }
-        }
+impl<'a> Document<'a> {
+    /// Parses a value as `marshal.loads` of Python 3.14 does. Bytes after it are [kept](Self::trailing).
+    ///
+    /// A value can be well formed and still not load, as a list in a set: [`validate`](Self::validate) tells.
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        Self::parse_with(bytes, &ReadOptions::new())
     }
 
-    #[inline(always)]
-    fn open(&mut self, tag: Tag, marks: u8, count: usize) -> Result<Step> {
-        let Tables { arena, pending, frames, slots, .. } = self.tables;
-        if frames.len() + 1 >= self.max_depth {
-            return Err(Limits::too_deep(self.max_depth));
-        }
-        let index = arena.push(Node::parent(tag as u8, 0, 0));
-        let mut late_slot = u32::MAX;
-        if marks & mark::SLOT != 0 {
-            let is_late = tag.spec().slot == Slot::AfterContents;
-            if is_late {
-                late_slot = slots.len() as u32;
-            }
-            slots.push(if is_late { UNFINISHED } else { index });
-        }
-        let (first, parent_lacks) = (pending.len() as u32, self.lacking as u32);
-        frames.push(Frame { tag, marks, index, first, parent_lacks, late_slot });
-        Ok(Step::Opened(count))
+    /// Parses a value with options.
+    pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
+        Self::parse_at(bytes, 0, options, &mut Silent)
     }
 
-    /// Goes on with a container that has all the values asked for so far. Tells how many the innermost one now lacks.
-    #[inline(always)]
-    fn resume(&mut self, frame: Frame) -> Result<usize> {
-        if matches!(frame.tag.spec().shape, Shape::Code) {
-            let lacking = self.code_fields(self.tables.pending.len() - frame.first as usize)?;
-            if lacking != 0 {
-                return Ok(lacking);
-            }
-        }
-        let Tables { arena, pending, frames, slots, .. } = self.tables;
-        let closed = arena.adopt(frame.tag as u8, pending, frame.first as usize).marked(frame.marks);
-        arena.set(frame.index, closed);
-        if let Some(slot) = slots.get_mut(frame.late_slot as usize) {
-            *slot = frame.index;
-        }
-        frames.pop();
-        pending.push(frame.index);
-        Ok(frame.parent_lacks as usize - 1)
+    pub(crate) fn parse_at(
+        bytes: &'a [u8],
+        start: usize,
+        options: &ReadOptions,
+        trace: &mut impl Trace,
+    ) -> Result<Self> {
+        let mut input = Cursor::whole(bytes, &options.limits)?;
+        input.take(start)?;
+        Ok(reader::read(&mut input, options, trace, bytes.len())?.attach(bytes.into()))
+    }
+
+    pub(crate) fn read(
+        input: &mut impl Input,
+        options: &ReadOptions,
+        trace: &mut impl Trace,
+    ) -> Result<Document<'static>> {
+        reader::read(input, options, trace, 0)
     }
 }
 
-#[inline(always)]
-fn marks_of(byte: u8) -> u8 {
-    if byte & FLAG_BIT == 0 { 0 } else { mark::FLAG | mark::SLOT }
+crate::wire::streams! {
+    /// ```
+    /// use marshalry::python::Stream;
+    ///
+    /// let mut numbers = Vec::new();
+    /// for document in Stream::new(b"i\x01\0\0\0i\x02\0\0\0") {
+    ///     numbers.extend(document?.root().as_i64());
+    /// }
+    /// assert_eq!(numbers, [1, 2]);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
 }

@@ -1,8 +1,10 @@
 //! What the reader says about where it is: paths for errors, and rows for `explain`.
 
-use super::{Reader, Step, Tables, UNTIL_END};
-use crate::python::spec::{Field, ReleaseSpec, Shape, Tag, spec_of};
-use crate::python::{ReadOptions, Release, code, notation, path};
+use super::ReadOptions;
+use super::reader::{Reader, Step, Tables, UNTIL_END};
+use crate::python::model::code;
+use crate::python::primitive::{notation, path};
+use crate::python::spec::{Field, Release, ReleaseSpec, Shape, Tag, spec_of};
 use crate::wire::text::BRIEF;
 use crate::wire::{Input, Row, Trace};
 use crate::{Error, ErrorKind};

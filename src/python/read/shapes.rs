@@ -1,9 +1,9 @@
 //! Reads each shape of payload. An error without an offset gets that of the tag.
 
-use super::{Reader, Step, UNFINISHED};
-use crate::python::number::DIGIT_BITS;
+use super::reader::{Reader, Step, UNFINISHED};
+use crate::python::primitive::number::{DIGIT_BITS, float_parser};
+use crate::python::primitive::text;
 use crate::python::spec::{Kind, Shape, Tag, mark};
-use crate::python::text;
 use crate::wire::text::{BRIEF, escaped};
 use crate::wire::{Input, Node, Trace};
 use crate::{Error, ErrorKind, Result};
@@ -131,7 +131,7 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
     #[inline(always)]
     pub(super) fn text_floats(&mut self, tag: Tag, marks: u8, count: u8) -> Result<Step> {
         let start = self.input.position();
-        let parse = self.release.float_parser();
+        let parse = float_parser(self.release);
         for _ in 0..count {
             let length = self.size::<1>()?;
             let text = self.input.take(length)?;

@@ -1,0 +1,174 @@
+//! The nearest Python value for each of serde's and of plain JSON's.
+//!
+//! Such values have no identity and form no sets, so each gets its tag as it is made, and nothing needs respelling.
+
+use crate::python::model::Document;
+use crate::python::primitive::{nodes, tag_choice};
+use crate::python::spec::{Kind, Release, Shape, Tag, mark};
+use crate::python::write::WriteOptions;
+use crate::view::Factory;
+use crate::wire::Node;
+use crate::{BigInt, Id, Result};
+use alloc::vec::Vec;
+
+const NAMES: usize = 64;
+
+pub(crate) struct ValueFactory {
+    document: Document<'static>,
+    options: WriteOptions,
+    version: u8,
+    /// The tags of the commonest values, once the first of each has been made.
+    small_int: Option<u8>,
+    binary_float: Option<u8>,
+    short_ascii: Option<u8>,
+    /// Field names that were made before. They have no flag, so they are written out at each use.
+    names: [Option<u32>; NAMES],
+    has_container_keys: bool,
+}
+
+impl ValueFactory {
+    pub(crate) fn new(options: &WriteOptions, release: Option<Release>) -> Self {
+        let release = release.unwrap_or_default();
+        Self {
+            document: Document::for_release(release),
+            options: options.clone(),
+            version: options.version.unwrap_or(release.marshal_version()),
+            small_int: None,
+            binary_float: None,
+            short_ascii: None,
+            names: [None; NAMES],
+            has_container_keys: false,
+        }
+    }
+
+    fn spelled(&mut self, node: Node) -> Result<Node> {
+        tag_choice::afresh(&mut self.document.arena, node, self.document.release, self.version)
+    }
+
+    /// Adds a node under `known`, or else under the tag that the release would choose.
+    #[inline(always)]
+    fn add(&mut self, node: Node, known: Option<u8>) -> Result<(u32, Option<u8>)> {
+        let node = known.map_or_else(|| self.spelled(node.marked(mark::NEW)), |tag| Ok(node.tagged(tag)))?;
+        Ok((self.document.arena.push(node), Some(node.tag)))
+    }
+
+    fn constant(&mut self, id: Id) -> Result<u32> {
+        let index = self.document.arena.index(id)?;
+        let node = self.document.arena.node(index);
+        if !self.document.release.spec().writes(Tag::of(node), self.version) {
+            self.spelled(node)?;
+        }
+        Ok(index)
+    }
+
+    fn container(&mut self, kind: Kind, children: &[u32]) -> Result<u32> {
+        let node = self.document.arena.with_children(kind.tag_where(|_| true), children);
+        Ok(self.add(node, None)?.0)
+    }
+
+    /// A list cannot be a key, and the tuple of the same items can.
+    #[cold]
+    fn make_hashable(&mut self, key: u32) -> Result<()> {
+        self.has_container_keys = true;
+        let mut pending = Vec::from([key]);
+        while let Some(index) = pending.pop() {
+            let value = self.document.value(index);
+            if matches!(value.kind(), Kind::List | Kind::Tuple) {
+                pending.extend(value.children());
+                let tuple = self.spelled(value.node().tagged(Kind::Tuple.tag_where(|_| true)))?;
+                self.document.arena.set(index, tuple);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Factory for ValueFactory {
+    #[inline]
+    fn null(&mut self) -> Result<u32> {
+        let id = self.document.builder().none();
+        self.constant(id)
+    }
+
+    #[inline]
+    fn bool(&mut self, value: bool) -> Result<u32> {
+        let id = self.document.builder().bool(value);
+        self.constant(id)
+    }
+
+    #[inline]
+    fn int(&mut self, value: i64) -> Result<u32> {
+        if i32::try_from(value).is_err() {
+            return Ok(self.add(nodes::int(value), None)?.0);
+        }
+        let index;
+        (index, self.small_int) = self.add(nodes::int(value), self.small_int)?;
+        Ok(index)
+    }
+
+    fn big_int(&mut self, value: &BigInt) -> Result<u32> {
+        let node = nodes::digits(&mut self.document.arena, value);
+        Ok(self.add(node, None)?.0)
+    }
+
+    #[inline]
+    fn float(&mut self, value: f64) -> Result<u32> {
+        let (index, tag) = self.add(nodes::float(value), self.binary_float)?;
+        self.binary_float = tag.filter(|_| Tag::of(self.document.arena.node(index)).spec().shape == Shape::Float);
+        Ok(index)
+    }
+
+    #[inline]
+    fn text(&mut self, value: &str) -> Result<u32> {
+        let node = self.document.arena.with_bytes(Kind::Str.tag_where(|_| true), value.as_bytes());
+        if value.len() > u8::MAX.into() || !value.is_ascii() {
+            return Ok(self.add(node, None)?.0);
+        }
+        let index;
+        (index, self.short_ascii) = self.add(node, self.short_ascii)?;
+        Ok(index)
+    }
+
+    #[inline]
+    fn name(&mut self, name: &str) -> Result<u32> {
+        // A field's name lies at one address, which makes a cheap hash.
+        let (place, arena) = (name.as_ptr().addr() % NAMES, &self.document.arena);
+        match self.names[place].filter(|&index| arena.bytes(arena.node(index)) == name.as_bytes()) {
+            Some(index) => Ok(index),
+            None => self.text(name).inspect(|&index| self.names[place] = Some(index)),
+        }
+    }
+
+    fn bytes(&mut self, value: &[u8]) -> Result<u32> {
+        let node = self.document.arena.with_bytes(Kind::Bytes.tag_where(|_| true), value);
+        Ok(self.add(node, None)?.0)
+    }
+
+    fn list(&mut self, items: &[u32]) -> Result<u32> {
+        self.container(Kind::List, items)
+    }
+
+    fn tuple(&mut self, items: &[u32]) -> Result<u32> {
+        self.container(Kind::Tuple, items)
+    }
+
+    fn map(&mut self, entries: &[u32]) -> Result<u32> {
+        for &[key, _] in entries.as_chunks().0 {
+            if self.document.arena.node(key).is_parent() {
+                self.make_hashable(key)?;
+            }
+        }
+        self.container(Kind::Dict, entries)
+    }
+
+    fn finish(&mut self, root: u32) -> Result<Vec<u8>> {
+        let document = &mut self.document;
+        document.root = root;
+        document.release.check_version(self.version)?;
+        document.arena.check_size()?;
+        if self.has_container_keys {
+            document.validate()?;
+        }
+        document.write_as_spelled(&[], &self.options.limits.unwrap_or_default())
+    }
+}

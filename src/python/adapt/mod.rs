@@ -1,0 +1,14 @@
+//! Python for the code that knows no format: views, JSON, serde, fuzzers and files.
+
+#[cfg(feature = "arbitrary")]
+mod arbitrary;
+mod codec;
+#[cfg(feature = "json")]
+mod exact;
+#[cfg(any(feature = "json", feature = "serde"))]
+mod factory;
+#[cfg(feature = "serde")]
+pub(crate) mod serde;
+mod view;
+
+pub(crate) use codec::{PycCodec, is_rather_pyc, may_be_pyc, recognises_pyc, release_with_tag};

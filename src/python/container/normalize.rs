@@ -1,0 +1,111 @@
+//! One canonical spelling for each value of a `.pyc`.
+//!
+//! Equal immutable values become one, strings are interned by content and position, every flag is dropped, and sets
+//! are sorted. The writer then flags exactly what is shared.
+
+use super::{Header, Invalidation, Pyc, header};
+use crate::python::edit;
+use crate::python::model::Document;
+use crate::python::spec::Field;
+use crate::python::write::WriteOptions;
+use crate::{Error, ErrorKind, Result};
+use alloc::{borrow::ToOwned, format, string::String, vec::Vec};
+
+/// What [`Pyc::normalize`] changes besides the spelling. By default, nothing.
+#[derive(Clone, Debug, Default)]
+pub struct NormalizeOptions {
+    prefixes: Vec<(String, String)>,
+    mtime: Option<u64>,
+    source: Option<(Vec<u8>, bool)>,
+}
+
+impl NormalizeOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Replaces `from` by `to` at the start of each `co_filename`. Only whole parts of a path match: `/build` is a
+    /// prefix of `/build/a.py`, and not of `/builder.py`. Of several prefixes, the first that matches counts.
+    #[must_use]
+    pub fn replace_prefix(mut self, from: &str, to: &str) -> Self {
+        self.prefixes.push((from.to_owned(), to.to_owned()));
+        self
+    }
+
+    /// [Replaces](Self::replace_prefix) a prefix by nothing. Of `/build/a.py`, `/build` leaves `/a.py`, and `/build/`
+    /// leaves `a.py`.
+    #[must_use]
+    pub fn strip_prefix(self, prefix: &str) -> Self {
+        self.replace_prefix(prefix, "")
+    }
+
+    /// Sets the source's modification time in the header, in seconds since 1970. A hash-based header has none, and
+    /// stays as it is.
+    #[must_use]
+    pub fn mtime(self, seconds: u64) -> Self {
+        Self { mtime: Some(seconds), ..self }
+    }
+
+    /// Makes the header [hash-based](Header::checked_hash), from the source that the file was compiled from.
+    #[must_use]
+    pub fn checked_hash(self, source: &[u8]) -> Self {
+        Self { source: Some((source.to_vec(), true)), ..self }
+    }
+
+    /// The same with a hash that Python [does not check](Header::unchecked_hash).
+    #[must_use]
+    pub fn unchecked_hash(self, source: &[u8]) -> Self {
+        Self { source: Some((source.to_vec(), false)), ..self }
+    }
+
+    fn header(&self, mut header: Header) -> Result<Header> {
+        if let (Some(seconds), Invalidation::Timestamp { mtime, .. }) = (self.mtime, &mut header.invalidation) {
+            *mtime = seconds as u32;
+        }
+        self.source.as_ref().map_or(Ok(header), |(source, checked)| header.with_hash_of(source, *checked))
+    }
+
+    fn filename(&self, old: &[u8]) -> Option<Vec<u8>> {
+        let is_separator = |byte: Option<&u8>| byte.is_none_or(|byte| b"/\\".contains(byte));
+        self.prefixes.iter().find_map(|(from, to)| {
+            let rest = old.strip_prefix(from.as_bytes())?;
+            (is_separator(from.as_bytes().last()) || is_separator(rest.first())).then(|| [to.as_bytes(), rest].concat())
+        })
+    }
+}
+
+pub(crate) fn pyc(pyc: &Pyc<'_>, options: &NormalizeOptions) -> Result<Vec<u8>> {
+    let header = options.header(*pyc.header())?.to_bytes();
+    // Tags chosen for one release would make the file unreadable to the one that its magic number names.
+    if let Some(named) = header::release_of(&header).filter(|&named| named != pyc.release()) {
+        let (named, read_as) = (named.title(), pyc.release().title());
+        let message = format!("the magic number is that of {named}, and the file is read as {read_as}");
+        return Err(Error::new(ErrorKind::Invalid, message).at(0).with_hint("Mend the header first"));
+    }
+    let mut document = pyc.document().draft();
+    if !options.prefixes.is_empty() {
+        rename_files(&mut document, options);
+    }
+    edit::part_shared_code(&mut document);
+    edit::merge(&mut document);
+    document.finish_after(&header, &WriteOptions { sorts_sets: true, ..WriteOptions::new().release(pyc.release()) })
+}
+
+/// Gives the code objects new strings, since a constant may share the old one.
+fn rename_files(document: &mut Document<'_>, options: &NormalizeOptions) {
+    let codes = document.root().as_code().into_iter().flat_map(|code| code.walk());
+    let mut names: Vec<_> = codes.filter_map(|code| Some((code.filename()?.index, code.value().node()))).collect();
+    names.sort_unstable_by_key(|&(name, _)| name);
+    let position = document.release.spec().layout.position(Field::Filename).unwrap_or(0);
+    let arena = &mut document.arena;
+    for users in names.chunk_by(|one, another| one.0 == another.0) {
+        let old = arena.node(users[0].0);
+        let Some(new) = options.filename(arena.bytes(old)) else { continue };
+        let new = arena.with_bytes(old.tag, &new);
+        let new = arena.push(new);
+        for &(_, code) in users {
+            arena.children_mut(code)[position] = new;
+        }
+    }
+}

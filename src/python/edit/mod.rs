@@ -1,0 +1,9 @@
+//! Changing a document: by hand with the builder, or wholesale into its canonical form.
+
+mod builder;
+mod copies;
+mod merge;
+
+pub use builder::Builder;
+pub(crate) use copies::part_shared_code;
+pub(crate) use merge::merge;

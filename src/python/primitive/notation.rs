@@ -1,0 +1,102 @@
+//! Values as Python's `repr` prints them.
+
+use super::nodes::Scalar;
+use super::number::{DIGIT_BITS, Digits, shortest_float_text, small_magnitude};
+use super::text;
+use crate::python::spec::{Kind, ReleaseSpec, Shape, Tag, spec_of};
+use crate::view::Notation;
+use crate::wire::{Node, text::is_printable};
+use alloc::{format, string::String};
+use core::fmt::Write;
+
+/// Python itself prints no more than 4,300 decimal digits, because the conversion takes quadratic time.
+const MOST_DIGITS_IN_DECIMAL: usize = 950;
+/// Up to here, a cut would save little.
+const DIGITS_NEVER_CUT: usize = 20;
+
+pub(crate) fn of(node: Node, bytes: &[u8], release: &ReleaseSpec, limit: usize) -> Notation {
+    let (tag, kind) = (spec_of(node), spec_of(node).kind.spec());
+    if !node.is_parent() {
+        return Notation { open: brief(node, bytes, release, limit), ..Notation::default() };
+    }
+    if node.len() == 0 {
+        return Notation { open: kind.empty.into(), ..Notation::default() };
+    }
+    let arrow = if tag.shape == Shape::Pairs { ": " } else { "=" };
+    Notation { open: kind.open.into(), close: kind.close, separator: ",", arrow, marks_single: kind.marks_single }
+}
+
+/// A scalar, cut to about `limit` characters, or a container without its children.
+pub(crate) fn brief(node: Node, bytes: &[u8], release: &ReleaseSpec, limit: usize) -> String {
+    let kind = spec_of(node).kind;
+    let suffix = if release.own_types.contains(&Tag::of(node)) { "L" } else { "" };
+    let prefix = |letter| if kind == release.native_string() { "" } else { letter };
+    match Scalar::of(node, bytes) {
+        None => format!("{}…{}", kind.spec().open, kind.spec().close),
+        Some(Scalar::None) => "None".into(),
+        Some(Scalar::Bool(value)) => if value { "True" } else { "False" }.into(),
+        Some(Scalar::Constant(name)) => name.into(),
+        Some(Scalar::Int(value)) => format!("{value}{suffix}"),
+        Some(Scalar::Big(digits)) => big(digits, limit) + suffix,
+        Some(Scalar::Float(value)) => float(value),
+        Some(Scalar::Complex(real, imaginary)) => complex(real, imaginary),
+        Some(Scalar::Bytes(bytes)) => quoted(prefix("b"), kind, bytes.iter().map(|&byte| byte.into()), bytes, limit),
+        Some(Scalar::Text(text)) => quoted(prefix("u"), kind, text::code_points(text), text, limit),
+    }
+}
+
+fn big(value: Digits<'_>, limit: usize) -> String {
+    let count = value.digits.len();
+    if count <= (limit / 5).clamp(DIGITS_NEVER_CUT, MOST_DIGITS_IN_DECIMAL) {
+        return format!("{}", value.to_bigint());
+    }
+    // Four digits are 60 bits, which are 15 hexadecimal places.
+    let mut groups = value.digits.chunks(4).rev().map(small_magnitude);
+    let mut out = format!("{}{:#x}", if value.negative { "-" } else { "" }, groups.next().unwrap_or(0));
+    for group in groups {
+        if out.len() >= limit {
+            let _ = write!(out, "… (about {} bits)", count as u64 * u64::from(DIGIT_BITS));
+            break;
+        }
+        let _ = write!(out, "{group:015x}");
+    }
+    out
+}
+
+fn float(value: f64) -> String {
+    let text = shortest_float_text(value);
+    if text.contains(['.', 'e', 'n']) { text } else { text + ".0" }
+}
+
+fn complex(real: f64, imaginary: f64) -> String {
+    let imaginary = shortest_float_text(imaginary);
+    if real.to_bits() == 0 {
+        return imaginary + "j";
+    }
+    format!("({}{}{imaginary}j)", shortest_float_text(real), if imaginary.starts_with('-') { "" } else { "+" })
+}
+
+fn quoted(prefix: &str, kind: Kind, points: impl Iterator<Item = u32> + Clone, bytes: &[u8], limit: usize) -> String {
+    let has = |c: char| points.clone().take(limit).any(|point| point == u32::from(c));
+    let quote = if has('\'') && !has('"') { '"' } else { '\'' };
+    let mut out = format!("{prefix}{quote}");
+    let end = out.len().saturating_add(limit);
+    let mut points = points.peekable();
+    while out.len() < end
+        && let Some(point) = points.next()
+    {
+        let _ = match char::from_u32(point) {
+            Some(c) if c == quote || c == '\\' => write!(out, "\\{c}"),
+            Some(c @ ('\n' | '\r' | '\t')) => write!(out, "{}", c.escape_default()),
+            Some(c) if is_printable(c) && (c.is_ascii() || kind == Kind::Str) => out.write_char(c),
+            _ if point <= 0xff => write!(out, "\\x{point:02x}"),
+            _ if point <= 0xffff => write!(out, "\\u{point:04x}"),
+            _ => write!(out, "\\U{point:08x}"),
+        };
+    }
+    out.push(quote);
+    if points.peek().is_some() {
+        let _ = write!(out, "… ({} bytes)", bytes.len());
+    }
+    out
+}

@@ -1,0 +1,31 @@
+//! The steps of a path into a Python value.
+
+use crate::python::spec::{Kind, ReleaseSpec, Shape, spec_of};
+use crate::wire::Node;
+use alloc::{format, string::String};
+
+/// What the paths into a code object start with.
+pub(crate) const CODE: &str = "code";
+
+pub(crate) fn root(node: Option<Node>) -> &'static str {
+    if node.is_some_and(|node| spec_of(node).kind == Kind::Code) { CODE } else { crate::wire::path::ROOT }
+}
+
+/// The name of a child of a code object or a slice.
+pub(crate) fn field_name(parent: Node, release: &ReleaseSpec, position: usize) -> Option<&'static str> {
+    match spec_of(parent).shape {
+        Shape::Fields(names) => names.get(position).copied(),
+        Shape::Code => release.layout.fields.get(position).map(|field| field.name()),
+        _ => None,
+    }
+}
+
+/// The step to a child. `key` shows the child before it.
+pub(crate) fn step(parent: Node, release: &ReleaseSpec, position: usize, key: impl FnOnce() -> String) -> String {
+    match (field_name(parent, release, position), spec_of(parent).shape) {
+        (Some(name), _) => format!(".{name}"),
+        (_, Shape::Pairs) if position.is_multiple_of(2) => format!(".keys[{}]", position / 2),
+        (_, Shape::Pairs) => format!("[{}]", key()),
+        _ => format!("[{position}]"),
+    }
+}

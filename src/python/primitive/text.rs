@@ -1,0 +1,75 @@
+//! Python's text: UTF-8 in which surrogates are allowed.
+
+use alloc::vec::Vec;
+
+const SURROGATE_LENGTH: usize = 3;
+
+fn starts_with_surrogate(bytes: &[u8]) -> bool {
+    matches!(bytes, [0xed, 0xa0..=0xbf, 0x80..=0xbf, ..])
+}
+
+/// The offset of the first byte that is neither UTF-8 nor part of a surrogate.
+pub(crate) fn first_fault(bytes: &[u8]) -> Option<usize> {
+    let mut offset = 0;
+    loop {
+        offset += core::str::from_utf8(bytes.get(offset..)?).err()?.valid_up_to();
+        if !starts_with_surrogate(bytes.get(offset..)?) {
+            return Some(offset);
+        }
+        offset += SURROGATE_LENGTH;
+    }
+}
+
+/// The code points of text that has no fault.
+pub(crate) fn code_points(mut text: &[u8]) -> impl Iterator<Item = u32> + Clone {
+    core::iter::from_fn(move || {
+        let (&first, rest) = text.split_first()?;
+        let ones = first.leading_ones();
+        let (following, rest) = rest.split_at_checked((ones as usize).saturating_sub(1))?;
+        text = rest;
+        Some(following.iter().fold(u32::from(first) & 0x7f >> ones, |sum, byte| sum << 6 | u32::from(byte & 0x3f)))
+    })
+}
+
+/// Text whose code points each fit a byte.
+#[cold]
+pub(crate) fn to_latin1(text: &[u8]) -> Vec<u8> {
+    code_points(text).map(|point| point as u8).collect()
+}
+
+/// Encodes code points, surrogates among them. Fails on a number past the last code point.
+pub(crate) fn encode(code_points: impl IntoIterator<Item = u32>) -> Option<Vec<u8>> {
+    let mut text = Vec::new();
+    for point in code_points {
+        match char::from_u32(point) {
+            Some(c) => text.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes()),
+            None if point <= char::MAX.into() => {
+                text.extend([0xed, 0x80 | (point >> 6 & 0x3f) as u8, 0x80 | (point & 0x3f) as u8]);
+            }
+            None => return None,
+        }
+    }
+    Some(text)
+}
+
+/// Whether the first `length` bytes of `window` are ASCII.
+///
+/// Most strings are short. Testing a fixed stretch under a mask has no branch that depends on their length.
+#[inline(always)]
+pub(crate) fn is_ascii_prefix(window: &[u8], length: usize) -> bool {
+    const CHUNK: usize = 32;
+    const HIGH_BITS: &[u8; CHUNK] = &[0x80; CHUNK];
+    const MASKS: &[u8] = [[0x80; CHUNK], [0; CHUNK]].as_flattened();
+    let high = |chunk: &[u8; CHUNK], mask: &[u8; CHUNK]| {
+        let words = chunk.as_chunks::<8>().0.iter().zip(mask.as_chunks::<8>().0);
+        words.fold(0, |high, (&word, &mask)| high | u64::from_ne_bytes(word) & u64::from_ne_bytes(mask))
+    };
+    let mask = CHUNK.checked_sub(length).and_then(|skip| MASKS[skip..].first_chunk());
+    if let (Some(chunk), Some(mask)) = (window.first_chunk(), mask) {
+        return high(chunk, mask) == 0;
+    }
+    let Some(text) = window.get(..length) else { return false };
+    // The last chunk overlaps the others, which spares a loop over the odd bytes.
+    let Some(last) = text.last_chunk() else { return text.is_ascii() };
+    text.as_chunks().0.iter().fold(high(last, HIGH_BITS), |all, chunk| all | high(chunk, HIGH_BITS)) == 0
+}
