@@ -29,62 +29,28 @@
 //! # Ok::<(), marshalry::Error>(())
 //! ```
 
-#[cfg(feature = "arbitrary")]
-mod arbitrary;
-mod build;
-mod builder;
-mod codec;
-mod document;
+// Each of these imports only from the others that come before it in this order: spec, primitive, model, read,
+// write, edit, validate, adapt.
+mod adapt;
 mod edit;
-mod encoding;
-#[cfg(feature = "json")]
-mod exact;
-mod facts;
-mod float;
-mod integer;
-mod intern;
-mod items;
-mod memo;
-mod nested;
-mod notation;
-mod options;
-mod packed;
+mod model;
+mod primitive;
 mod read;
-mod rewrap;
-#[cfg(feature = "serde")]
-mod serde;
 mod spec;
-mod time;
 mod validate;
-mod value;
-mod view;
-mod wrappers;
 mod write;
 
 #[cfg(feature = "serde")]
-pub use self::serde::{from_slice, from_slice_with, from_value, to_vec, to_vec_with};
-pub use builder::Builder;
-pub(crate) use codec::{recognises, resembles};
-pub use document::Document;
-pub use items::{Entries, Items};
-pub use options::{ReadOptions, WriteOptions};
+pub use adapt::serde::{from_slice, from_slice_with, from_value, to_vec, to_vec_with};
+pub use edit::Builder;
+pub use model::{Document, Entries, Items, Value};
+pub use primitive::time::Time;
+#[cfg(feature = "std")]
+pub use read::ReadStream;
+pub use read::{ReadOptions, Stream};
+pub(crate) use read::{recognises, resembles};
 pub use spec::Kind;
-pub use time::Time;
-pub use value::Value;
+pub use write::WriteOptions;
 
-#[cfg(doctest)]
 #[doc = include_str!("../../docs/ruby.md")]
-struct Manual;
-
-crate::wire::streams! {
-    /// ```
-    /// use marshalry::ruby::Stream;
-    ///
-    /// let mut sum = 0;
-    /// for document in Stream::new(b"\x04\x08i\x06\x04\x08i\x07") {
-    ///     sum += document?.root().as_i64().unwrap_or(0);
-    /// }
-    /// assert_eq!(sum, 3);
-    /// # Ok::<(), marshalry::Error>(())
-    /// ```
-}
+pub mod guide {}

@@ -4,7 +4,8 @@ include!(concat!(env!("OUT_DIR"), "/ruby_spec.rs"));
 
 /// What follows a tag, and what its node holds.
 ///
-/// A node's `extra` is the [lead](super::packed::Packed::lead) of its length, count or number.
+/// A node's `extra` is the *lead* of its length, count or number: the first byte of that, where it is spelled longer
+/// than MRI would, and else 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
     Constant,

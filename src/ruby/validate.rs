@@ -1,14 +1,16 @@
 //! What parses here, but no MRI loads; and what no MRI writes, and would hide a value.
 
-use super::encoding::{US_ASCII, UTF_8};
-use super::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Shape, Tag};
-use super::view::RubyView;
-use super::{Document, Kind, Value, time, write};
-use crate::wire::{Reachable, path};
-use crate::{Error, ErrorKind, Result, view};
+use crate::ruby::model::{Document, Value};
+use crate::ruby::primitive::encoding::{US_ASCII, UTF_8};
+use crate::ruby::primitive::time;
+use crate::ruby::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Kind, Shape, Tag};
+use crate::ruby::write;
+use crate::wire::Reachable;
+use crate::{Error, ErrorKind, Result};
 use alloc::{format, string::String};
 
-pub(super) fn validate(document: &Document<'_>) -> Result<()> {
+/// Fails at the first fault in the order written. `path_to` names the place of a value.
+pub(crate) fn validate(document: &Document<'_>, path_to: impl FnOnce(Value<'_>) -> String) -> Result<()> {
     let (arena, cores) = (&document.arena, document.cores());
     let held = Reachable::new(arena, &document.root, |node| arena.children(node));
     let mut held = held.filter(|&index| cores.get(index as usize) == Some(&false));
@@ -19,8 +21,7 @@ pub(super) fn validate(document: &Document<'_>) -> Result<()> {
         }),
     };
     let Some((index, message)) = held.find_map(|index| Some((index, message(index)?))) else { return Ok(()) };
-    let (root, value) = (document.root().index, document.resolve(index));
-    let path = view::path_to(&RubyView::new(document), path::ROOT, root, value);
+    let path = path_to(Value::new(document, index));
     let error = Error::new(ErrorKind::Invalid, message).in_path(path);
     Err(write::offset_of(document, index).into_iter().fold(error, Error::at))
 }
@@ -44,7 +45,7 @@ fn fault(document: &Document<'_>, index: u32) -> Option<String> {
     match spelled.tag().shape() {
         Shape::Symbol => symbol_fault(value),
         Shape::Bytes if !matches!(value.kind(), Kind::String | Kind::Float) => name_fault(value),
-        Shape::ClassBytes if time::is_time(value) => {
+        Shape::ClassBytes if value.is_of_class_time() => {
             time::split(value.as_bytes()?).is_none().then(|| "a Time whose bytes end too soon".into())
         }
         Shape::ClassFields | Shape::ClassBytes | Shape::ClassValue => {

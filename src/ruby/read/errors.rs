@@ -1,6 +1,6 @@
 //! The reader's messages.
 
-use super::{MAX_WRAPPERS, trace};
+use super::trace;
 use crate::ruby::spec::{MAJOR, MINOR, Tag};
 use crate::{Error, ErrorKind};
 use alloc::{format, string::String};
@@ -34,9 +34,4 @@ pub(super) fn bad_link(tag: Tag, slot: i64, count: usize) -> Error {
     };
     let known = trace::counted(count as i64, what);
     Error::new(kind, format!("{link} to {what} {slot}, but the data has only {known} so far"))
-}
-
-#[cold]
-pub(in crate::ruby) fn too_many_wrappers() -> Error {
-    Error::new(ErrorKind::LimitExceeded, format!("one value has over {MAX_WRAPPERS} IVAR and USER_CLASS wrappers"))
 }

@@ -1,21 +1,22 @@
 //! From bytes to nodes, with a stack of open containers in place of recursion.
 
+mod api;
 mod errors;
+mod nested;
 mod shapes;
 mod trace;
 mod wrapped;
 
-use super::Document;
-use super::packed;
-use super::spec::{Index, MAJOR, MINOR, Tag};
+use crate::ruby::model::Document;
+use crate::ruby::primitive::packed;
+use crate::ruby::spec::{Index, MAJOR, MINOR, Tag};
 use crate::wire::{Input, Node, Trace};
 use crate::{Limits, Result};
 use alloc::{format, vec::Vec};
-pub(super) use errors::too_many_wrappers;
-
-/// How many `IVAR` and `USER_CLASS` one value may have. MRI writes three at most. They can hold nothing that shows,
-/// so without a bound they would make each use of a shared value cost more than its size.
-pub(super) const MAX_WRAPPERS: u8 = 8;
+#[cfg(feature = "std")]
+pub use api::ReadStream;
+pub use api::{ReadOptions, Stream};
+pub(crate) use api::{recognises, resembles};
 
 /// What an open frame waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,7 +75,7 @@ struct Reader<'r, 'a, I, T> {
 }
 
 /// Reads a header and a value into `document`, and gives the minor version and the value.
-pub(super) fn read(
+fn read(
     document: &mut Document<'_>,
     input: &mut impl Input,
     limits: &Limits,
@@ -205,6 +206,6 @@ impl<I: Input, T: Trace> Reader<'_, '_, I, T> {
 }
 
 /// A count of one and a symlink to the symbol `slot`, if that fits three bytes.
-pub(super) fn flag_suffix(slot: usize) -> Option<[u8; 3]> {
+pub(crate) fn flag_suffix(slot: usize) -> Option<[u8; 3]> {
     Some([packed::short(1)?, Tag::Symlink.byte(), packed::short(slot)?])
 }

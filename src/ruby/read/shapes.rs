@@ -3,7 +3,7 @@
 use super::errors::{bad_link, negative, unknown_tag};
 use super::{Frame, Phase, Reader, trace};
 use crate::Result;
-use crate::ruby::packed::{self, Packed};
+use crate::ruby::primitive::packed::{self, Packed};
 use crate::ruby::spec::{ENCODING_FLAG, Index, Shape, Tag};
 use crate::wire::{Input, Node, Trace};
 use alloc::format;

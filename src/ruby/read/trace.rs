@@ -1,8 +1,10 @@
 //! What the reader says about where it is and what it has read: the paths of errors, and the rows of `explain`.
 
 use super::{Frame, Phase, Reader};
+use crate::ruby::model::{DEFAULT, DUMP};
+use crate::ruby::primitive::time::Time;
+use crate::ruby::primitive::{float, literal};
 use crate::ruby::spec::{Shape, TIME_CLASS, Tag};
-use crate::ruby::{Time, float, notation, view};
 use crate::wire::text::{BRIEF, escaped};
 use crate::wire::{Input, Node, Row, Trace, path};
 use alloc::{format, string::String, vec::Vec};
@@ -66,11 +68,11 @@ impl<I: Input, T: Trace> Reader<'_, '_, I, T> {
         let bytes = self.payload(node);
         match Tag::of(node) {
             Tag::Fixnum => format!("{}", node.bits() as i64),
-            Tag::Bignum => notation::magnitude(node.marks, bytes, BRIEF),
-            Tag::Float => notation::float(float::from_text(bytes)),
-            Tag::String => notation::quoted(bytes, '"', BRIEF),
-            Tag::Symbol => notation::symbol(bytes, BRIEF),
-            Tag::Regexp => notation::regexp(bytes, node.marks, BRIEF),
+            Tag::Bignum => literal::magnitude(node.marks, bytes, BRIEF),
+            Tag::Float => literal::float(float::from_text(bytes)),
+            Tag::String => literal::quoted(bytes, '"', BRIEF),
+            Tag::Symbol => literal::symbol(bytes, BRIEF),
+            Tag::Regexp => literal::regexp(bytes, node.marks, BRIEF),
             _ => escaped(bytes, BRIEF),
         }
     }
@@ -107,8 +109,8 @@ impl<I: Input, T: Trace> Reader<'_, '_, I, T> {
             (Phase::Fields, _) if frame.wants_name() => "name".into(),
             (Phase::Fields, _) => self.name(previous),
             (Phase::Values, Shape::Items) => format!("[{position}]"),
-            (Phase::Values, Shape::ClassValue) => view::DUMP.into(),
-            (Phase::Values, Shape::PairsDefault) if frame.left == 0 => view::DEFAULT.into(),
+            (Phase::Values, Shape::ClassValue) => DUMP.into(),
+            (Phase::Values, Shape::PairsDefault) if frame.left == 0 => DEFAULT.into(),
             (Phase::Values, _) if position.is_multiple_of(2) => "key".into(),
             (Phase::Values, _) => match self.core(previous) {
                 key if matches!(Tag::of(key), Tag::Fixnum | Tag::String | Tag::Symbol) => {

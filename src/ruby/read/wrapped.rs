@@ -1,8 +1,9 @@
 //! Reading wrappers. They open before a value's tag, and their instance variables follow its last byte.
 
-use super::errors::{quoted, too_many_wrappers};
-use super::{Frame, MAX_WRAPPERS, Phase, Reader};
-use crate::ruby::packed;
+use super::errors::quoted;
+use super::{Frame, Phase, Reader};
+use crate::ruby::model::{MAX_WRAPPERS, too_many_wrappers};
+use crate::ruby::primitive::packed;
 use crate::ruby::spec::{Index, Tag};
 use crate::wire::{Input, Node, Trace};
 use crate::{Error, ErrorKind, Result};

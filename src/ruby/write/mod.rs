@@ -3,9 +3,10 @@
 mod shapes;
 mod wrapped;
 
-use super::spec::{MAJOR, Tag};
-use super::{Document, packed};
-use crate::wire::Arena;
+use crate::ruby::model::Document;
+use crate::ruby::primitive::packed;
+use crate::ruby::spec::{MAJOR, Tag};
+use crate::wire::{Arena, output::Output};
 use crate::{Error, ErrorKind, Limits, Result};
 use alloc::{vec, vec::Vec};
 use core::slice;
@@ -48,7 +49,7 @@ struct Task<'d> {
 struct Writer<'d> {
     document: &'d Document<'d>,
     arena: &'d Arena<'d>,
-    out: Vec<u8>,
+    out: Output,
     /// For each node, its index among the objects or among the symbols.
     slots: Vec<u32>,
     objects: u32,
@@ -58,16 +59,48 @@ struct Writer<'d> {
     max_depth: usize,
 }
 
-pub(super) fn write(document: &Document<'_>, limits: &Limits) -> Result<Vec<u8>> {
+/// How to write.
+#[derive(Clone, Debug, Default)]
+pub struct WriteOptions {
+    pub(crate) limits: Option<Limits>,
+}
+
+impl WriteOptions {
+    /// The defaults.
+    pub const fn new() -> Self {
+        Self { limits: None }
+    }
+
+    /// Sets the bounds, in place of those that the document was parsed with. Only the depth applies, since Marshal
+    /// never has to repeat a shared object.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits: Some(limits) }
+    }
+}
+
+impl Document<'_> {
+    /// Writes the value. What was parsed keeps its spelling, and what is new gets MRI's.
+    pub fn to_bytes(&self) -> Result<Vec<u8>> {
+        self.to_bytes_with(&WriteOptions::new())
+    }
+
+    /// Writes the value with the given options.
+    pub fn to_bytes_with(&self, options: &WriteOptions) -> Result<Vec<u8>> {
+        write(self, options.limits.as_ref().unwrap_or(&self.limits))
+    }
+}
+
+fn write(document: &Document<'_>, limits: &Limits) -> Result<Vec<u8>> {
     document.arena.check_size()?;
     let mut writer = Writer::new(document, limits);
     writer.run()?;
-    writer.out.extend_from_slice(document.trailing());
-    Ok(writer.out)
+    writer.out.put_slice(document.trailing());
+    Ok(writer.out.into_vec())
 }
 
 /// Where the value `index` starts in the document's bytes.
-pub(super) fn offset_of(document: &Document<'_>, index: u32) -> Option<usize> {
+pub(crate) fn offset_of(document: &Document<'_>, index: u32) -> Option<usize> {
     let mut writer = Writer::new(document, &Limits::new().max_depth(usize::MAX));
     writer.set_slot(index, WANTED);
     writer.run().err()?.offset()
@@ -77,9 +110,8 @@ impl<'d> Writer<'d> {
     #[inline(always)]
     fn new(document: &'d Document<'d>, limits: &Limits) -> Self {
         let arena = &document.arena;
-        // With room for the overshoot of `put_prefix`.
-        let mut out = Vec::with_capacity(arena.input().len() + 64);
-        out.extend_from_slice(&[MAJOR, document.minor]);
+        let mut out = Output::with_room(arena.expected_output());
+        out.put_array([MAJOR, document.minor]);
         Self {
             document,
             arena,
@@ -143,9 +175,9 @@ impl<'d> Writer<'d> {
     #[inline(always)]
     fn head(&mut self, tag: Tag, number: i64, lead: u8) {
         match usize::try_from(number).ok().and_then(packed::short) {
-            Some(byte) if lead == 0 => self.out.extend_from_slice(&[tag.byte(), byte]),
+            Some(byte) if lead == 0 => self.out.put_array([tag.byte(), byte]),
             _ => {
-                self.out.push(tag.byte());
+                self.out.put_byte(tag.byte());
                 packed::write(&mut self.out, number, lead);
             }
         }

@@ -2,10 +2,10 @@
 
 use super::{Job, UNNUMBERED, UNSEEN, Writer};
 use crate::Result;
+use crate::ruby::primitive::packed;
+use crate::ruby::read;
 use crate::ruby::spec::{Index, MINUS, PLUS, Shape, Tag};
-use crate::ruby::{packed, read};
 use crate::wire::Node;
-use crate::wire::output::put_prefix;
 
 include!(concat!(env!("OUT_DIR"), "/ruby_write.rs"));
 
@@ -13,12 +13,12 @@ impl<'d> Writer<'d> {
     #[inline(always)]
     fn text(&mut self, tag: Tag, node: Node) {
         self.head(tag, node.len() as i64, node.extra);
-        put_prefix(&mut self.out, self.arena.window(node), node.len());
+        self.out.put_window(self.arena.window(node), node.len());
     }
 
     #[inline(always)]
     fn write_constant(&mut self, tag: Tag, _: u32, _: Node) -> Result<()> {
-        self.out.push(tag.byte());
+        self.out.put_byte(tag.byte());
         Ok(())
     }
 
@@ -39,9 +39,9 @@ impl<'d> Writer<'d> {
             self.number(owner);
             (node.marks, self.arena.bytes(node))
         };
-        self.out.extend_from_slice(&[tag.byte(), sign]);
+        self.out.put_array([tag.byte(), sign]);
         packed::write(&mut self.out, (magnitude.len() / size_of::<u16>()) as i64, node.extra);
-        self.out.extend_from_slice(magnitude);
+        self.out.put_slice(magnitude);
         Ok(())
     }
 
@@ -60,15 +60,15 @@ impl<'d> Writer<'d> {
             self.text(tag, node);
             return Ok(());
         }
-        self.out.push(Tag::Ivar.byte());
+        self.out.put_byte(Tag::Ivar.byte());
         self.text(tag, node);
         let flag = self.document.flag.unwrap_or_default();
         match read::flag_suffix(self.slot(flag) as usize) {
-            Some([count, symlink, slot]) => self.out.extend_from_slice(&[count, symlink, slot, node.marks]),
+            Some([count, symlink, slot]) => self.out.put_array([count, symlink, slot, node.marks]),
             None => {
                 packed::write(&mut self.out, 1, 0);
                 self.plain_symbol(flag);
-                self.out.push(node.marks);
+                self.out.put_byte(node.marks);
             }
         }
         Ok(())
@@ -77,7 +77,7 @@ impl<'d> Writer<'d> {
     fn write_bytes_options(&mut self, tag: Tag, owner: u32, node: Node) -> Result<()> {
         self.number_leaf(tag, owner);
         self.text(tag, node);
-        self.out.push(node.marks);
+        self.out.put_byte(node.marks);
         Ok(())
     }
 
@@ -124,7 +124,7 @@ impl<'d> Writer<'d> {
 
     #[inline(always)]
     fn write_class_fields(&mut self, tag: Tag, owner: u32, node: Node) -> Result<()> {
-        self.out.push(tag.byte());
+        self.out.put_byte(tag.byte());
         if tag.index() == Some(Index::First) {
             self.number(owner);
         }
@@ -168,7 +168,7 @@ impl<'d> Writer<'d> {
             (Shape::ClassBytes, &[dump]) => {
                 let dump = self.arena.node(dump);
                 packed::write(&mut self.out, dump.len() as i64, dump.extra);
-                self.out.extend_from_slice(self.arena.bytes(dump));
+                self.out.put_slice(self.arena.bytes(dump));
                 if tag.index() == Some(Index::AfterIvars) && owner == core {
                     self.number(owner);
                 }

@@ -27,7 +27,9 @@ impl Writer<'_> {
             return self.dispatch(owner, core);
         } else if self.wants_name() {
             let repeats = ivar.map_or(0, |&ivar| arena.node(ivar).marks);
-            self.out.extend(core::iter::repeat_n(Tag::Ivar.byte(), repeats.into()));
+            for _ in 0..repeats {
+                self.out.put_byte(Tag::Ivar.byte());
+            }
             layers = &layers[wrappers.len() - usize::from(ivar.is_some())..];
         }
         self.set_slot(owner, UNNUMBERED);
@@ -60,12 +62,12 @@ impl Writer<'_> {
     }
 
     pub(super) fn write_wrap_ivars(&mut self, tag: Tag, _: u32, _: Node) -> Result<()> {
-        self.out.push(tag.byte());
+        self.out.put_byte(tag.byte());
         Ok(())
     }
 
     pub(super) fn write_wrap_name(&mut self, tag: Tag, owner: u32, node: Node) -> Result<()> {
-        self.out.push(tag.byte());
+        self.out.put_byte(tag.byte());
         self.first(Job::Name, self.arena.children(node), owner, self.top.depth + 1);
         Ok(())
     }

@@ -1,0 +1,15 @@
+//! Ruby's values for the code that all formats share: the view, JSON, serde, `arbitrary` and `File`.
+
+#[cfg(feature = "arbitrary")]
+mod arbitrary;
+mod codec;
+#[cfg(feature = "json")]
+mod exact;
+#[cfg(any(feature = "json", feature = "serde"))]
+mod factory;
+mod notation;
+#[cfg(feature = "serde")]
+pub(super) mod serde;
+mod summary;
+mod traits;
+mod view;

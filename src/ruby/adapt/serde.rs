@@ -1,0 +1,69 @@
+//! Between Marshal and Rust's own types.
+
+use super::factory::RubyFactory;
+use super::view::RubyView;
+use crate::Result;
+use crate::ruby::model::{Document, Value};
+use crate::ruby::read::ReadOptions;
+use crate::ruby::write::WriteOptions;
+use alloc::vec::Vec;
+use serde::{Deserialize, Serialize};
+
+/// Reads a value as a `T`, which may borrow from `bytes`.
+///
+/// A struct is read from a hash with string or symbol keys, from a Ruby struct, or from an object, by the names of
+/// its instance variables without the `@`. Strings are converted from their encoding, and a `Time` is RFC 3339 text.
+///
+/// ```
+/// #[derive(serde::Deserialize)]
+/// struct Actor<'a> {
+///     name: &'a str,
+///     level: u8,
+/// }
+///
+/// let bytes = b"\x04\x08o:\x0aActor\x07:\x0a@nameI\"\x0aAlice\x06:\x06ET:\x0b@leveli\x0c";
+/// let actor: Actor = marshalry::ruby::from_slice(bytes)?;
+/// assert_eq!((actor.name, actor.level), ("Alice", 7));
+/// # Ok::<(), marshalry::Error>(())
+/// ```
+pub fn from_slice<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<T> {
+    from_slice_with(bytes, &ReadOptions::new())
+}
+
+/// [`from_slice`] with options.
+pub fn from_slice_with<'de, T: Deserialize<'de>>(bytes: &'de [u8], options: &ReadOptions) -> Result<T> {
+    let document = Document::parse_with(bytes, options)?;
+    crate::serde::deserialize(&RubyView::new(&document), document.root, [bytes, &[]], &options.limits)
+}
+
+/// Reads one value of a document as a `T`, as [`from_slice`] does.
+pub fn from_value<'de, T: Deserialize<'de>>(value: Value<'de>) -> Result<T> {
+    crate::serde::deserialize(
+        &RubyView::new(value.document),
+        value.index,
+        value.document.arena.pools(),
+        &value.document.limits,
+    )
+}
+
+/// Writes a `T` as `Marshal.dump` writes the nearest Ruby value. A struct becomes a hash with symbol keys, and the
+/// name of an enum's variant a symbol.
+///
+/// ```
+/// #[derive(serde::Serialize)]
+/// struct Session {
+///     user: u32,
+/// }
+///
+/// // {user: 7}
+/// assert_eq!(marshalry::ruby::to_vec(&Session { user: 7 })?, b"\x04\x08{\x06:\x09useri\x0c");
+/// # Ok::<(), marshalry::Error>(())
+/// ```
+pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
+    to_vec_with(value, &WriteOptions::new())
+}
+
+/// [`to_vec`] with options.
+pub fn to_vec_with<T: Serialize + ?Sized>(value: &T, options: &WriteOptions) -> Result<Vec<u8>> {
+    crate::serde::serialize(value, &mut RubyFactory::new(options))
+}

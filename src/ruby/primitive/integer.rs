@@ -1,0 +1,44 @@
+//! Integers and their two spellings.
+
+use crate::ruby::spec::{FIXNUM_BITS, IMMEDIATE_BITS, MINUS, PLUS, Tag};
+use crate::wire::{Arena, Node};
+use alloc::vec::Vec;
+use num_bigint::{BigInt, Sign};
+
+fn fits(value: i64, bits: u32) -> bool {
+    value >> (bits - 1) == value >> (i64::BITS - 1)
+}
+
+pub(crate) fn is_fixnum(value: i64) -> bool {
+    fits(value, FIXNUM_BITS)
+}
+
+pub(crate) fn big(sign: u8, magnitude: &[u8]) -> BigInt {
+    BigInt::from_bytes_le(if sign == MINUS { Sign::Minus } else { Sign::Plus }, magnitude)
+}
+
+pub(crate) fn small(sign: u8, magnitude: &[u8]) -> Option<i64> {
+    let (low, high) = magnitude.split_at(magnitude.len().min(size_of::<u64>()));
+    let low = low.iter().rfold(0, |value, &byte| value << 8 | i128::from(byte));
+    high.iter().rev().all(|&byte| byte == 0).then(|| i64::try_from(if sign == MINUS { -low } else { low }).ok())?
+}
+
+/// The sign and the magnitude that MRI writes.
+pub(crate) fn spelled(value: &BigInt) -> (u8, Vec<u8>) {
+    let (sign, mut magnitude) = value.to_bytes_le();
+    magnitude.resize(magnitude.len().next_multiple_of(size_of::<u16>()), 0);
+    (if sign == Sign::Minus { MINUS } else { PLUS }, magnitude)
+}
+
+/// The node of a new integer that MRI holds without an object.
+#[inline]
+pub(crate) fn immediate(value: i64) -> Option<Node> {
+    let tag = if is_fixnum(value) { Tag::Fixnum } else { Tag::Bignum };
+    fits(value, IMMEDIATE_BITS).then_some(Node::scalar(tag as u8, value as u64))
+}
+
+/// The node of a new integer that is an object.
+pub(crate) fn object(arena: &mut Arena<'_>, value: &BigInt) -> Node {
+    let (sign, magnitude) = spelled(value);
+    arena.with_bytes(Tag::Bignum as u8, &magnitude).marked(sign)
+}

@@ -1,0 +1,112 @@
+//! Marshal's packed integer: one byte for a small number, else a signed count and that many bytes.
+
+use crate::Result;
+use crate::wire::{Input, output::Output};
+
+/// The most bytes that follow the first.
+const WIDTH: i8 = 4;
+/// A first byte beyond `WIDTH` is a number, moved away from zero by this much.
+const BIAS: i64 = WIDTH as i64 + 1;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Packed {
+    pub(crate) value: i64,
+    /// The first byte where it is not the one that MRI writes, else 0.
+    pub(crate) lead: u8,
+}
+
+/// The first byte that MRI writes.
+fn shortest(value: i64) -> i8 {
+    let width = |bits: i64| (i64::BITS - bits.leading_zeros()).div_ceil(8).max(1) as i8;
+    match value {
+        0 => 0,
+        1..=122 => (value + BIAS) as i8,
+        -123..=-1 => (value - BIAS) as i8,
+        123.. => width(value),
+        _ => -width(!value),
+    }
+}
+
+/// Whether a spelling that starts with `lead` can hold `value`.
+fn holds(lead: i8, value: i64) -> bool {
+    match i64::from(lead).abs() {
+        0 | BIAS => value == 0,
+        width @ 1..BIAS => value >> (8 * width) == i64::from(lead >> 7),
+        _ => false,
+    }
+}
+
+#[cfg(feature = "json")]
+pub(crate) fn can_hold(value: i64) -> bool {
+    holds(WIDTH, value) || holds(-WIDTH, value)
+}
+
+#[inline(always)]
+pub(crate) fn read(input: &mut impl Input) -> Result<Packed> {
+    let first = input.byte()? as i8;
+    match i64::from(first) {
+        small if small > BIAS => Ok(Packed { value: small - BIAS, lead: 0 }),
+        0 => Ok(Packed { value: 0, lead: 0 }),
+        _ => read_long(input, first),
+    }
+}
+
+#[inline]
+fn read_long(input: &mut impl Input, first: i8) -> Result<Packed> {
+    let value = if (-WIDTH..=WIDTH).contains(&first) {
+        let bytes = input.take(first.unsigned_abs().into())?;
+        bytes.iter().rev().fold(i64::from(first >> 7), |value, &byte| value << 8 | i64::from(byte))
+    } else {
+        i64::from(first) - BIAS * i64::from(first.signum())
+    };
+    Ok(Packed { value, lead: if first == shortest(value) { 0 } else { first as u8 } })
+}
+
+/// Writes `value`, with `lead` if an edit has not made it outgrow that.
+#[inline(always)]
+pub(crate) fn write(out: &mut Output, value: i64, lead: u8) {
+    match (value, lead) {
+        (0..=122, 0) => out.put_byte(if value == 0 { 0 } else { (value + BIAS) as u8 }),
+        _ => write_long(out, value, lead as i8),
+    }
+}
+
+fn write_long(out: &mut Output, value: i64, lead: i8) {
+    let first = if holds(lead, value) { lead } else { shortest(value) };
+    let width = if (-WIDTH..=WIDTH).contains(&first) { first.unsigned_abs().into() } else { 0usize };
+    out.put_first((value << 8 | i64::from(first as u8)).to_le_bytes(), 1 + width);
+}
+
+/// The one byte that a small size takes.
+#[inline(always)]
+pub(crate) fn short(size: usize) -> Option<u8> {
+    match size {
+        0 => Some(0),
+        1..=122 => Some(size as u8 + BIAS as u8),
+        _ => None,
+    }
+}
+
+/// The negative number that `lead` is all by itself, if it is one.
+#[inline]
+pub(crate) fn negative(lead: u8) -> Option<i64> {
+    Some(i64::from(lead as i8) + BIAS).filter(|&value| value < 0)
+}
+
+/// Whether a longer spelling than MRI's can start with `lead`.
+#[cfg(feature = "json")]
+pub(crate) fn is_width(lead: i8) -> bool {
+    (-BIAS..=BIAS).contains(&lead.into())
+}
+
+/// The length that `bytes` start with and its own size, if it is below 65,536 and spelled as MRI does.
+#[inline(always)]
+pub(crate) fn peek_length(bytes: &[u8]) -> Option<(usize, usize)> {
+    match *bytes {
+        [first @ 6..=127, ..] => Some((usize::from(first) - BIAS as usize, 1)),
+        [0, ..] => Some((0, 1)),
+        [1, low @ 123..=255, ..] => Some((low.into(), 2)),
+        [2, low, high @ 1..=255, ..] => Some((u16::from_le_bytes([low, high]).into(), 3)),
+        _ => None,
+    }
+}

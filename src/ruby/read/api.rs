@@ -1,0 +1,81 @@
+//! The ways to start reading: one value, or a row of values, with options.
+
+use crate::ruby::model::Document;
+use crate::ruby::spec::{MAJOR, MINOR, Tag};
+use crate::wire::{Cursor, Input, Silent, Trace};
+use crate::{Limits, Result};
+
+/// How to read.
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    pub(crate) limits: Limits,
+}
+
+impl ReadOptions {
+    /// The defaults.
+    pub const fn new() -> Self {
+        Self { limits: Limits::new() }
+    }
+
+    /// Sets the bounds on the input.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits }
+    }
+}
+
+impl<'a> Document<'a> {
+    /// Reads a value, as `Marshal.load` does. Bytes after it are kept as [`trailing`](Self::trailing).
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        Self::parse_with(bytes, &ReadOptions::new())
+    }
+
+    /// Reads a value with the given options.
+    pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
+        /// Real files have more than this, so that their vectors seldom have to grow.
+        const BYTES_PER_NODE: usize = 8;
+        /// A long input may be one string.
+        const MOST_NODES: usize = 1 << 22;
+        let mut input = Cursor::whole(bytes, &options.limits)?;
+        let document = Document::with_capacity(MOST_NODES.min(bytes.len() / BYTES_PER_NODE));
+        Ok(document.fill(&mut input, options, &mut Silent)?.attach(bytes.into()))
+    }
+
+    pub(crate) fn read(
+        input: &mut impl Input,
+        options: &ReadOptions,
+        trace: &mut impl Trace,
+    ) -> Result<Document<'static>> {
+        Document::new().fill(input, options, trace)
+    }
+
+    #[inline]
+    fn fill(mut self, input: &mut impl Input, options: &ReadOptions, trace: &mut impl Trace) -> Result<Self> {
+        (self.minor, self.root) = super::read(&mut self, input, &options.limits, trace)?;
+        (self.end, self.limits) = (input.position(), options.limits);
+        Ok(self)
+    }
+}
+
+crate::wire::streams! {
+    /// ```
+    /// use marshalry::ruby::Stream;
+    ///
+    /// let mut sum = 0;
+    /// for document in Stream::new(b"\x04\x08i\x06\x04\x08i\x07") {
+    ///     sum += document?.root().as_i64().unwrap_or(0);
+    /// }
+    /// assert_eq!(sum, 3);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+}
+
+/// Whether the bytes start with a version that can be read, and a value.
+pub(crate) fn recognises(bytes: &[u8]) -> bool {
+    matches!(*bytes, [MAJOR, minor, tag, ..] if minor <= MINOR && Tag::is_known(tag))
+}
+
+/// Whether the bytes start like a stream, if a damaged one or one of a later version.
+pub(crate) fn resembles(bytes: &[u8]) -> bool {
+    bytes.first() == Some(&MAJOR)
+}
