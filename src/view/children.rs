@@ -4,7 +4,15 @@ use super::ancestors::Bookmark;
 use super::{Data, Member, Name, View};
 use alloc::{borrow::Cow, vec, vec::Vec};
 
-impl Data<'_> {
+impl<'d> Data<'d> {
+    /// As [`items`](Self::items), for as long as the document lives.
+    pub(crate) fn into_items(self) -> Cow<'d, [u32]> {
+        match self {
+            Data::Sequence(items) | Data::Set(items) | Data::Map(items) => items,
+            other => other.items().into_owned().into(),
+        }
+    }
+
     /// The items, or the keys and values in turn.
     pub(crate) fn items(&self) -> Cow<'_, [u32]> {
         match self {
@@ -55,6 +63,11 @@ pub(crate) fn held(view: &dyn View, index: u32) -> Vec<u32> {
         held.push(value);
     }
     held
+}
+
+/// How many of a value's `members`, counted from the first, have an order that is part of the value.
+pub(crate) fn ordered_member_count(view: &dyn View, index: u32, members: &[Member]) -> usize {
+    if members.len() > 1 && view.has_ordered_members(index) { members.len() } else { 0 }
 }
 
 pub(crate) fn name_bytes<V: View + ?Sized>(view: &V, name: Name) -> Cow<'_, [u8]> {

@@ -1,6 +1,6 @@
 //! A hash of a value that ignores spelling, by which the members of sets and mappings are matched.
 
-use super::children::held;
+use super::children::{held, ordered_member_count};
 use super::table::{Fold, Table};
 use super::{Data, Name, View};
 use core::hash::{Hash, Hasher};
@@ -104,10 +104,13 @@ fn combine(view: &dyn View, index: u32, known: &Table<u64>) -> u64 {
         data @ (Data::Sequence(_) | Data::Cell { .. }) => data.items().iter().map(|&item| child(item)).fold(0, ordered),
     };
     let class = view.class(index).map(&mut child);
-    let members = view.members(index).into_iter().map(|member| match member.name {
+    let members = view.members(index);
+    let ordered_count = ordered_member_count(view, index, &members);
+    let mut members = members.into_iter().map(|member| match member.name {
         Name::Fixed(name) => hash((name, child(member.value))),
         Name::Value(name) => ordered(child(name), child(member.value)),
     });
-    let members = members.fold(0, u64::wrapping_add);
+    let in_order = members.by_ref().take(ordered_count).fold(0, ordered);
+    let members = members.fold(in_order, u64::wrapping_add);
     hash((view.kind(index), view.variant(index), class, data, members)) & !FINITE | finite
 }

@@ -1,12 +1,13 @@
 //! Equality by value.
 
+use super::children::ordered_member_count;
 use super::digest::Digests;
 use super::table::Classes;
 use super::{Data, Name, View};
 use alloc::{vec, vec::Vec};
 
 /// Whether two values are the same, whatever their spelling and sharing. Floats are compared by their bits. The order
-/// of a set, of a mapping's entries and of named members does not count.
+/// of a set and of a mapping's entries does not count, nor that of named members unless the format says so.
 ///
 /// Each pair is assumed equal while its children are compared (Hopcroft and Karp), so cycles end and shared values
 /// are compared once.
@@ -61,19 +62,22 @@ impl Comparison<'_> {
             _ => return false,
         }
         let (mut members, mut others) = (self.left.view.members(a), self.right.view.members(b));
-        members.sort_by_cached_key(|member| self.left.of_name(member.name));
-        others.sort_by_cached_key(|member| self.right.of_name(member.name));
-        members.len() == others.len()
-            && members.iter().zip(&others).all(|(member, other)| {
-                self.pending.push((member.value, other.value));
-                match (member.name, other.name) {
-                    (Name::Fixed(name), Name::Fixed(other)) => name == other,
-                    (Name::Value(name), Name::Value(other)) => {
-                        self.pending.push((name, other));
-                        true
-                    }
-                    _ => false,
+        if members.len() != others.len() {
+            return false;
+        }
+        let ordered = ordered_member_count(self.left.view, a, &members);
+        members[ordered..].sort_by_cached_key(|member| self.left.of_name(member.name));
+        others[ordered..].sort_by_cached_key(|member| self.right.of_name(member.name));
+        members.iter().zip(&others).all(|(member, other)| {
+            self.pending.push((member.value, other.value));
+            match (member.name, other.name) {
+                (Name::Fixed(name), Name::Fixed(other)) => name == other,
+                (Name::Value(name), Name::Value(other)) => {
+                    self.pending.push((name, other));
+                    true
                 }
-            })
+                _ => false,
+            }
+        })
     }
 }

@@ -1,8 +1,12 @@
-//! `diff`: pairs the parts of two files.
+//! `diff`: pairs the parts of two files, and reports how they differ in value and in spelling.
+//!
+//! Spelling is all that is written in a file and is no part of its values: a header, the choice of a tag, which values
+//! are shared, the order of a set. `values` walks two values, `align` decides which of their items belong together,
+//! `plan` holds what the walk has still to do, `quote` puts values into words, and `report` counts and prints.
 
 mod align;
-mod excerpts;
 mod plan;
+mod quote;
 mod report;
 mod values;
 
@@ -40,7 +44,8 @@ pub(crate) fn diff(
     let (mut report, mut names, mut other_names) = (Report::new(style, out), Names::default(), Names::default());
     let (mut part, mut other) = (parts.next().transpose()?, others.next().transpose()?);
     while part.is_some() || other.is_some() {
-        // Of two parts of different sorts, the one that is no value has no partner.
+        // Parts of one sort are compared. Otherwise the part of the lower rank is reported alone, and the other waits
+        // for the next round, so that a header on one side does not keep the values from meeting.
         let order = rank(part.as_ref()).cmp(&rank(other.as_ref()));
         let (old, new) = (part.take_if(|_| order.is_le()), other.take_if(|_| order.is_ge()));
         let new_name = new.as_ref().map(|new| other_names.next(new));
@@ -57,11 +62,13 @@ pub(crate) fn diff(
         if bytes == other_bytes {
             return Ok(Difference::None);
         }
+        // The files differ in a way that no format has a name for.
         report.spelling("bytes", || ("file".into(), describe_bytes(bytes, other_bytes)));
     }
     Ok(report.finish()?)
 }
 
+/// The order in which parts without a partner are given up. A file that has ended comes last.
 fn rank(part: Option<&Part<'_>>) -> u8 {
     match part {
         Some(Part::Header { .. }) => 0,

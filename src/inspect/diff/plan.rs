@@ -1,17 +1,20 @@
-//! What is still to be compared. A child may be one byte of a file, so it must take little memory here.
+//! What is still to be compared, and the path to what is being compared.
+//!
+//! These stacks stand in for recursion. A level of OCaml can be a single byte of its file, and the documents and their
+//! digests take most of the memory that such a byte may cost, so every entry here is kept as small as it can be.
 
 use crate::view::Name;
 use crate::view::path::Step;
 use crate::view::table::Stack;
 use alloc::{boxed::Box, vec::Vec};
 
-/// A container with more children than this hands them out one at a time.
-const FEW: usize = 8;
-/// The stack grows by pages of this many tasks, where a vector would need thrice its size to move.
-const PAGE: usize = 1024;
+/// The children of a container with more than this many are not listed, but taken from an iterator one at a time.
+const FEW_CHILDREN: usize = 8;
+/// Up to this depth, a container's few children are listed. Listing is faster, and only deep values need to save.
+const SHALLOW: usize = 256;
 
 /// Two values or positions that belong together, or one that has no partner.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Pair {
     Both(u32, u32),
     Left(u32),
@@ -19,7 +22,7 @@ pub(super) enum Pair {
 }
 
 impl Pair {
-    /// From positions to what stands there.
+    /// Turns a pair of positions into the pair of values that stand there.
     pub(super) fn pick(self, left: impl Fn(usize) -> u32, right: impl Fn(usize) -> u32) -> Self {
         match self {
             Pair::Both(a, b) => Pair::Both(left(a as usize), right(b as usize)),
@@ -28,123 +31,199 @@ impl Pair {
         }
     }
 
-    pub(super) fn first(self) -> u32 {
-        let (Pair::Both(first, _) | Pair::Left(first) | Pair::Right(first)) = self;
-        first
+    /// The side by which a report names the pair: the left one, if there is one.
+    pub(super) fn naming_side(self) -> u32 {
+        let (Pair::Both(side, _) | Pair::Left(side) | Pair::Right(side)) = self;
+        side
     }
 }
 
-/// A [`Step`] in a third of the space.
-#[derive(Clone, Copy)]
-pub(super) enum Place {
-    Index(u32),
-    Rest(u32),
-    Key(u32),
-    Element(u32),
-    Named(u32),
-    /// A position in [`Path::fields`].
-    Field(u32),
+/// What the number of a [`Place`] stands for.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum By {
+    /// A position in a sequence.
+    #[default]
+    Index,
+    /// The position from which on the rest of a linked list is meant.
+    Rest,
+    /// The key whose value is meant.
+    Key,
+    /// The key itself, or the member of a set.
+    Element,
+    /// The text value that names a member.
+    Name,
+    /// A position in [`Path::fixed_names`].
+    FixedName,
 }
 
-impl Default for Place {
-    fn default() -> Self {
-        Place::Index(0)
-    }
-}
+/// Where a child stands in its parent. It says what a [`Step`] says, in a third of the space.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Place(pub(super) By, pub(super) u32);
 
-/// The way to the values being compared.
+/// The places that lead from the roots to the values being compared.
 #[derive(Default)]
 pub(super) struct Path {
-    pub(super) places: Stack<Place>,
+    // The halves of a place are kept apart, as padding would make each take eight bytes instead of five.
+    ways: Stack<By>,
+    numbers: Stack<u32>,
     /// The fixed names met so far, of which a format has a few dozen.
-    fields: Vec<&'static str>,
+    fixed_names: Vec<&'static str>,
 }
 
 impl Path {
-    pub(super) fn member(&mut self, name: Name) -> Place {
-        match name {
-            Name::Value(index) => Place::Named(index),
-            Name::Fixed(name) => Place::Field(self.fields.iter().position(|&field| field == name).unwrap_or_else(|| {
-                self.fields.push(name);
-                self.fields.len() - 1
-            }) as u32),
+    pub(super) fn len(&self) -> usize {
+        self.ways.len()
+    }
+
+    pub(super) fn step(&self, level: usize) -> Step {
+        let number = self.numbers.get(level);
+        match self.ways.get(level) {
+            By::Index => Step::Index(number as usize),
+            By::Rest => Step::Rest(number as usize),
+            By::Key => Step::Key(number),
+            By::Element => Step::Element(number),
+            By::Name => Step::Member(Name::Value(number)),
+            By::FixedName => Step::Member(Name::Fixed(self.fixed_names[number as usize])),
         }
     }
 
-    pub(super) fn step(&self, at: usize) -> Step {
-        match self.places.get(at) {
-            Place::Index(position) => Step::Index(position as usize),
-            Place::Rest(position) => Step::Rest(position as usize),
-            Place::Key(key) => Step::Key(key),
-            Place::Element(key) => Step::Element(key),
-            Place::Named(index) => Step::Member(Name::Value(index)),
-            Place::Field(position) => Step::Member(Name::Fixed(self.fields[position as usize])),
-        }
+    fn push(&mut self, Place(by, number): Place) {
+        self.ways.push(by);
+        self.numbers.push(number);
+    }
+
+    fn pop(&mut self) -> Option<u32> {
+        self.ways.pop();
+        self.numbers.pop()
     }
 }
 
-type Children<'v> = Box<dyn Iterator<Item = (Place, Pair)> + 'v>;
+/// A pair of children, with its place in the pair of their parents.
+pub(super) type Child = (Place, Pair);
 
+#[derive(Clone, Copy, Default)]
 enum Task {
-    One(Place, Pair),
-    /// The last of [`Plan::wide`].
-    Many,
+    /// Take the last place off the path, as all that lies under it has been compared.
+    #[default]
+    Leave,
+    /// Compare the last of [`Plan::listed`].
+    Listed,
+    /// Compare the next child from the last of [`Plan::iterators`].
+    Iterated,
+    /// Pair the items of the last of [`Plan::sequences`] anew, and compare the pair after those that are done.
+    Items { done: u8 },
 }
 
-/// A stack of tasks, each with the number of steps that lead to its parent.
+/// The work that is left, in the order of a report: a pair's children come before its later siblings.
+///
+/// The comparison of a pair adds that pair's children and then calls [`Plan::commit`].
 #[derive(Default)]
 pub(super) struct Plan<'v> {
-    pages: Vec<Vec<(u32, Task)>>,
-    wide: Vec<Children<'v>>,
-    /// The children of the current pair, in order.
-    fresh: Vec<Task>,
-    /// About how many those are.
-    fresh_count: usize,
+    pub(super) path: Path,
+    tasks: Stack<Task>,
+    listed: Stack<Option<Child>>,
+    iterators: Vec<Box<dyn Iterator<Item = Child> + 'v>>,
+    sequences: Stack<(u32, u32)>,
+    /// What was added since the last commit, in order. A listed child comes with its task.
+    added: Vec<(Task, Option<Child>)>,
+    /// About how many children that is.
+    added_children: usize,
 }
 
 impl<'v> Plan<'v> {
     pub(super) fn add(&mut self, place: Place, pair: Pair) {
-        self.fresh.push(Task::One(place, pair));
-        self.fresh_count += 1;
+        self.added.push((Task::Listed, Some((place, pair))));
+        self.added_children += 1;
     }
 
-    /// Adds about `count` children. It is for the data of a pair, so once for each.
-    pub(super) fn add_all(&mut self, count: usize, children: impl Iterator<Item = (Place, Pair)> + 'v) {
-        if count <= FEW {
+    pub(super) fn add_member(&mut self, name: Name, pair: Pair) {
+        let place = match name {
+            Name::Value(index) => Place(By::Name, index),
+            Name::Fixed(name) => {
+                let known = &mut self.path.fixed_names;
+                let position = known.iter().position(|&other| other == name).unwrap_or(known.len());
+                if position == known.len() {
+                    known.push(name);
+                }
+                Place(By::FixedName, position as u32)
+            }
+        };
+        self.add(place, pair);
+    }
+
+    /// Adds about `count` children. Between two commits it may be called only once, because a commit reverses the
+    /// order of the tasks and not that of their iterators.
+    pub(super) fn add_all(&mut self, count: usize, children: impl Iterator<Item = Child> + 'v) {
+        if count <= FEW_CHILDREN {
             return children.for_each(|(place, pair)| self.add(place, pair));
         }
-        self.wide.push(Box::new(children));
-        self.fresh.push(Task::Many);
-        self.fresh_count += count;
+        self.iterators.push(Box::new(children));
+        self.added.push((Task::Iterated, None));
+        self.added_children += count;
     }
 
-    /// Puts what was added before all the rest, and tells how many children that is.
-    pub(super) fn settle(&mut self, depth: usize) -> usize {
-        while let Some(task) = self.fresh.pop() {
-            self.push(depth as u32, task);
+    /// Like [`add_all`](Self::add_all), for the items of two sequences. Of short ones that lie deep only the indices
+    /// are kept, and [`next`](Self::next) asks for their items again.
+    pub(super) fn add_items(&mut self, sequences: (u32, u32), count: usize, items: impl Iterator<Item = Child> + 'v) {
+        if count > FEW_CHILDREN || self.path.len() < SHALLOW {
+            return self.add_all(count, items);
         }
-        core::mem::take(&mut self.fresh_count)
+        self.sequences.push(sequences);
+        self.added.push((Task::Items { done: 0 }, None));
+        self.added_children += items.count();
     }
 
-    fn push(&mut self, depth: u32, task: Task) {
-        match self.pages.last_mut() {
-            Some(page) if page.len() < PAGE => page.push((depth, task)),
-            _ => self.pages.push([(depth, task)].into()),
+    /// Puts what was added ahead of all other work, and tells about how many children that is.
+    pub(super) fn commit(&mut self) -> usize {
+        while let Some((task, child)) = self.added.pop() {
+            self.tasks.push(task);
+            if child.is_some() {
+                self.listed.push(child);
+            }
         }
+        core::mem::take(&mut self.added_children)
     }
 
-    pub(super) fn next(&mut self) -> Option<(usize, Place, Pair)> {
+    /// If the path ends in the rest of a linked list, takes that place off and gives the position where the rest
+    /// starts. The list's items then stand side by side in the path, and not inside each other.
+    pub(super) fn leave_rest_of_list(&mut self) -> Option<u32> {
+        self.path.ways.last().filter(|&by| by == By::Rest)?;
+        self.tasks.pop(); // This is the place's `Leave`, as nothing was committed since it was entered.
+        self.path.pop()
+    }
+
+    /// Moves the path to the next pair, and gives that pair. `items_of` pairs the items of two sequences.
+    pub(super) fn next<I: Iterator<Item = Child>>(&mut self, items_of: impl Fn(u32, u32) -> I) -> Option<Pair> {
         loop {
-            match self.pages.last_mut()?.pop() {
-                Some((depth, Task::One(place, pair))) => return Some((depth as usize, place, pair)),
-                Some((depth, Task::Many)) => match self.wide.last_mut()?.next() {
-                    Some((place, pair)) => {
-                        self.push(depth, Task::Many);
-                        return Some((depth as usize, place, pair));
+            let child = match self.tasks.pop()? {
+                Task::Leave => {
+                    self.path.pop();
+                    None
+                }
+                Task::Listed => self.listed.pop()?,
+                Task::Iterated => {
+                    let child = self.iterators.last_mut()?.next();
+                    match child {
+                        Some(_) => self.tasks.push(Task::Iterated),
+                        None => drop(self.iterators.pop()),
                     }
-                    None => drop(self.wide.pop()),
-                },
-                None => drop(self.pages.pop()),
+                    child
+                }
+                Task::Items { done } => {
+                    let (left, right) = self.sequences.pop()?;
+                    let mut items = items_of(left, right).skip(done.into());
+                    let child = items.next();
+                    if items.next().is_some() {
+                        self.sequences.push((left, right));
+                        self.tasks.push(Task::Items { done: done + 1 });
+                    }
+                    child
+                }
+            };
+            if let Some((place, pair)) = child {
+                self.path.push(place);
+                self.tasks.push(Task::Leave);
+                return Some(pair);
             }
         }
     }

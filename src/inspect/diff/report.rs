@@ -10,7 +10,7 @@ use core::fmt::{self, Write};
 /// How many lines are printed unless all are asked for: of differences in value, and for each aspect of spelling.
 const VALUE_LINES: usize = 100;
 const SPELLING_LINES: usize = 5;
-/// How much of the lines on spelling is held back at most.
+/// Lines on spelling are held back until the end, but no more bytes of them than this, to bound the memory.
 const HELD_BYTES: usize = 1 << 18;
 
 /// The aspect of a header's fields, whose paths name it already.
@@ -26,8 +26,11 @@ pub(super) enum Change {
 pub(super) struct Report<'o> {
     out: &'o mut dyn Write,
     style: Style,
+    /// The first failure of `out`. The comparison goes on after it, and ends in that failure.
     written: fmt::Result,
+    /// How many differences in value were found.
     values: usize,
+    /// How many differences in spelling were found, for each aspect.
     aspects: BTreeMap<&'static str, usize>,
     /// Held back, so that they do not bury the differences in value.
     spelling_lines: String,
@@ -42,6 +45,7 @@ impl<'o> Report<'o> {
         self.values == 0 && self.aspects.is_empty()
     }
 
+    /// Counts a difference in value. `line` is called only if the line is printed, which most are not.
     pub(super) fn value(&mut self, change: Change, line: impl FnOnce() -> String) {
         self.values += 1;
         if self.written.is_ok() && (self.style.full || self.values <= VALUE_LINES) {
@@ -54,7 +58,7 @@ impl<'o> Report<'o> {
         }
     }
 
-    /// `place_and_detail` gives the path, and what differs there.
+    /// Counts a difference in spelling. `place_and_detail` gives the path, and what differs there.
     pub(super) fn spelling(&mut self, aspect: &'static str, place_and_detail: impl FnOnce() -> (String, String)) {
         let count = self.aspects.entry(aspect).or_default();
         *count += 1;
@@ -73,6 +77,7 @@ impl<'o> Report<'o> {
         }
     }
 
+    /// Reports each aspect in which two spellings differ.
     pub(super) fn spellings(&mut self, left: &[Spelling], right: &[Spelling], place: impl Fn() -> String) {
         fn find<'s>(spellings: &'s [Spelling], aspect: &str) -> Option<&'s str> {
             spellings.iter().find(|(name, _)| *name == aspect).map(|(_, text)| &**text)
@@ -86,6 +91,7 @@ impl<'o> Report<'o> {
         }
     }
 
+    /// Prints the lines on spelling and the summary.
     pub(super) fn finish(self) -> Result<Difference, fmt::Error> {
         self.written?;
         self.out.write_str(&self.spelling_lines)?;

@@ -1,94 +1,97 @@
-//! Walks two values side by side.
+//! Walks two values side by side. Throughout, `a` is the index of a value on the left and `b` of one on the right.
 
-use super::align::{self, ALONE, Items, Partners};
-use super::common_prefix;
-use super::excerpts::Excerpts;
-use super::plan::{Pair, Path, Place, Plan};
+use super::align::{self, Items, Partners};
+use super::plan::{By, Child, Pair, Path, Place, Plan};
+use super::quote::{self, Shortened};
 use super::report::{Change, Report};
-use crate::view::children::cells;
+use crate::view::children::{cells, ordered_member_count};
 use crate::view::digest::Survey;
 use crate::view::expansion::VALUE_COST;
 use crate::view::table::{Classes, Table};
 use crate::view::tree::preview;
 use crate::view::{Data, View};
 use crate::wire::path::join;
-use crate::wire::text::{BRIEF, escaped};
-use alloc::{borrow::Cow, format, string::String, vec};
-use core::fmt::{Debug, Write};
+use alloc::{borrow::Cow, format, string::String, string::ToString};
 use core::mem::discriminant;
 use hashbrown::HashSet;
 
 /// The longest run of inserted or removed items that is recognised in a linked list.
 const LOOKAHEAD: usize = 16;
 /// After looking ahead in vain this often, the lists have little in common and are paired by position.
-const VAIN_LOOKS: usize = 1 << 16;
-/// The work that may go into comparing a shared value again with something else. After that, a difference is
-/// reported where the two part, without looking inside.
-const REVISITS: usize = 1 << 22;
+const MOST_VAIN_LOOKS: usize = 1 << 16;
+/// Each shared value on the left could meet each on the right, which would take quadratic time. This is the work, in
+/// values, that may go into comparing a value again with another partner. After that, a difference is reported
+/// where the two part, without looking inside.
+const REVISIT_BUDGET: usize = 1 << 22;
 /// Two values that hold more bytes than this are, like containers, compared once however often they are shared.
 const HEAVY: usize = 1024;
 
+/// Reports how two values differ. Each comes with its view, and `name` is the root of their paths.
 pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32), report: &mut Report<'_>) {
-    let excerpts = (Excerpts::new(left.0), Excerpts::new(right.0));
+    let shortened = (Shortened::new(left.0), Shortened::new(right.0));
     let mut walk = Walk {
         name,
-        left: Side::new(left, &excerpts.0),
-        right: Side::new(right, &excerpts.1),
-        classes: Classes::default(),
-        unequal: HashSet::new(),
-        budget: REVISITS,
+        left: Side::new(left, &shortened.0),
+        right: Side::new(right, &shortened.1),
+        taken_as_equal: Classes::default(),
+        known_to_differ: HashSet::new(),
+        revisit_budget: REVISIT_BUDGET,
         vain_looks: 0,
         plan: Plan::default(),
-        path: Path::default(),
         report,
     };
-    walk.pair(left.1, right.1);
-    while let Some((depth, place, pair)) = walk.plan.next() {
-        walk.path.places.truncate(depth);
-        walk.path.places.push(place);
+    walk.compare(left.1, right.1);
+    while let Some(pair) = walk.next() {
         match pair {
-            Pair::Both(a, b) => walk.pair(a, b),
-            Pair::Left(a) => walk.lone(Change::Removed, &excerpts.0, a),
-            Pair::Right(b) => walk.lone(Change::Added, &excerpts.1, b),
+            Pair::Both(a, b) => walk.compare(a, b),
+            Pair::Left(a) => walk.report_lone(Change::Removed, &shortened.0, a),
+            Pair::Right(b) => walk.report_lone(Change::Added, &shortened.1, b),
         }
     }
 }
 
+/// One of the two documents.
 struct Side<'v> {
     view: &'v dyn View,
-    excerpts: &'v dyn View,
+    shortened: &'v dyn View,
     survey: Survey,
     /// How often each value was compared, saturating.
-    meetings: Table<u8>,
+    visits: Table<u8>,
 }
 
+/// The digests of the next two items of a linked list. One equal item may be chance, but two are taken as the place
+/// where the lists agree again.
+type NextTwo = [Option<u64>; 2];
+
 impl<'v> Side<'v> {
-    fn new((view, root): (&'v dyn View, u32), excerpts: &'v dyn View) -> Self {
-        Self { view, excerpts, survey: Survey::new(view, root), meetings: Table::default() }
+    fn new((view, root): (&'v dyn View, u32), shortened: &'v dyn View) -> Self {
+        Self { view, shortened, survey: Survey::new(view, root), visits: Table::default() }
     }
 
-    /// Notes a comparison, and tells whether the value had one before.
-    fn meet(&mut self, index: u32) -> bool {
-        self.meetings.set(index, self.meetings.get(index).saturating_add(1)) > 0
+    /// Counts a comparison, and tells whether the value had one before.
+    fn visit(&mut self, index: u32) -> bool {
+        self.visits.set(index, self.visits.get(index).saturating_add(1)) > 0
     }
 
-    /// Takes back a comparison, for a value that gets another partner instead.
-    fn part(&mut self, index: u32) {
-        self.meetings.set(index, self.meetings.get(index).saturating_sub(1));
+    /// Takes back a visit, for a value that will get another partner instead.
+    fn undo_visit(&mut self, index: u32) {
+        self.visits.set(index, self.visits.get(index).saturating_sub(1));
     }
 
-    /// The digests of the next two items of a linked list.
-    fn outlook(&self, cell: u32) -> [Option<u64>; 2] {
+    fn class_digest(&self, index: u32) -> Option<u64> {
+        self.view.class(index).map(|class| self.survey.digest(class))
+    }
+
+    fn next_two(&self, cell: u32) -> NextTwo {
         let mut heads = cells(self.view, cell).map(|(_, head)| self.survey.digest(head));
         [heads.next(), heads.next()]
     }
 
-    /// How many cells must be skipped to arrive at an outlook.
-    fn distance_to(&self, cell: u32, outlook: [Option<u64>; 2]) -> Option<usize> {
+    /// How many cells must be skipped for the list to go on with `wanted`.
+    fn distance_to(&self, cell: u32, wanted: NextTwo) -> Option<usize> {
         let mut heads = cells(self.view, cell).map(|(_, head)| self.survey.digest(head)).peekable();
-        core::iter::from_fn(|| Some([Some(heads.next()?), heads.peek().copied()]))
-            .take(LOOKAHEAD)
-            .position(|it| it == outlook)
+        let windows = core::iter::from_fn(|| Some([Some(heads.next()?), heads.peek().copied()]));
+        windows.take(LOOKAHEAD).position(|next_two| next_two == wanted)
     }
 }
 
@@ -96,247 +99,280 @@ struct Walk<'w, 'o> {
     name: &'w str,
     left: Side<'w>,
     right: Side<'w>,
-    /// Pairs of equal digests that were compared, and all that follow from them.
-    classes: Classes,
+    /// Pairs of equal digests that were compared, and all that follow from them. This is what ends a cycle.
+    taken_as_equal: Classes,
     /// Containers and heavy values of different digests that were compared.
-    unequal: HashSet<(u32, u32)>,
-    budget: usize,
+    known_to_differ: HashSet<(u32, u32)>,
+    revisit_budget: usize,
     vain_looks: usize,
     plan: Plan<'w>,
-    path: Path,
     report: &'w mut Report<'o>,
 }
 
-/// Only a last step can name something on the right, so only its view is in question.
+/// The path as text. Its keys and names are those of the left side, but for the last step, which may lead to
+/// something that only the right side has.
 fn path_text(name: &str, path: &Path, left: &dyn View, last: &dyn View) -> String {
-    let length = path.places.len();
-    join(name, length, |at| path.step(at).text(if at + 1 == length { last } else { left }))
+    join(name, path.len(), |level| path.step(level).text(if level + 1 == path.len() { last } else { left }))
+}
+
+/// Pairs entries of `width` values each by their first ones.
+fn align_entries(
+    how: fn(Items<'_>, Items<'_>) -> Partners,
+    (left, entries): (&Survey, &[u32]),
+    (right, others): (&Survey, &[u32]),
+    width: usize,
+) -> Partners {
+    how(
+        Items { count: entries.len() / width, digest: &|at| left.digest(entries[at * width]) },
+        Items { count: others.len() / width, digest: &|at| right.digest(others[at * width]) },
+    )
+}
+
+/// The items of two sequences, paired.
+fn paired_items<'w>(
+    (left, items): (&Survey, Cow<'w, [u32]>),
+    (right, others): (&Survey, Cow<'w, [u32]>),
+) -> impl Iterator<Item = Child> + use<'w> {
+    let partners = align_entries(align::ordered, (left, &items), (right, &others), 1);
+    align::in_report_order(partners, others.len()).map(move |positions| {
+        (Place(By::Index, positions.naming_side()), positions.pick(|at| items[at], |at| others[at]))
+    })
 }
 
 impl<'w> Walk<'w, '_> {
-    fn pair(&mut self, a: u32, b: u32) {
-        let (left, right) = (self.left.view, self.right.view);
-        let excerpts = self.left.excerpts;
-        let (earlier, other_earlier) = (self.left.meet(a), self.right.meet(b));
-        let is_revisit = earlier || other_earlier;
-        // Other pairs do not come again, and remembering them would cost more than their bytes allow.
+    fn next(&mut self) -> Option<Pair> {
+        let (left, right) = (&self.left, &self.right);
+        self.plan.next(|a, b| {
+            let (items, others) = (left.view.data(a).into_items(), right.view.data(b).into_items());
+            paired_items((&left.survey, items), (&right.survey, others))
+        })
+    }
+
+    /// Compares two values, unless they were compared before.
+    fn compare(&mut self, a: u32, b: u32) {
+        let (left_was_visited, right_was_visited) = (self.left.visit(a), self.right.visit(b));
+        let is_revisit = left_was_visited || right_was_visited;
+        // Only a pair that can come again is remembered, as remembering all would cost more than their bytes allow.
         let may_recur = is_revisit || self.left.survey.is_shared(a) || self.right.survey.is_shared(b);
-        let look_equal = self.left.survey.digest(a) == self.right.survey.digest(b);
-        if look_equal {
-            if earlier != other_earlier && left.has_identity(a) && !matches!(left.data(a), Data::Int(_)) {
-                let order = ["a copy -> shared", "shared -> a copy"][usize::from(earlier)];
-                self.spelling("sharing", order);
+
+        // Values of equal digests are still looked into, for their spelling and for what a cycle hides from a digest.
+        if self.left.survey.digest(a) == self.right.survey.digest(b) {
+            // Python shares its small integers, which says nothing.
+            let can_be_shared = |view: &dyn View| view.has_identity(a) && !matches!(view.data(a), Data::Int(_));
+            if left_was_visited != right_was_visited && can_be_shared(self.left.view) {
+                self.report_spelling("sharing", if left_was_visited { "shared -> a copy" } else { "a copy -> shared" });
             }
-            if may_recur && !self.classes.join(a, b) {
-                return;
+            if !may_recur || self.taken_as_equal.join(a, b) {
+                self.look_inside(a, b);
             }
-        } else if self.unequal.contains(&(a, b)) {
-            return;
-        } else if is_revisit && self.budget == 0 {
-            return self.report.value(Change::Changed, || {
-                format!("{}: differs", path_text(self.name, &self.path, excerpts, excerpts))
-            });
-        }
-        let (data, other) = (left.data(a), right.data(b));
-        let weight = data.weight() + other.weight();
-        let same_class = left.class(a).map(|class| self.left.survey.digest(class))
-            == right.class(b).map(|class| self.right.survey.digest(class));
-        let same_sort = left.kind(a) == right.kind(b) && discriminant(&data) == discriminant(&other) && same_class;
-        if same_sort && left.variant(a) == right.variant(b) && self.contents(a, b, data, other) {
-            self.report.spellings(&left.spelling(a), &right.spelling(b), || {
-                path_text(self.name, &self.path, excerpts, excerpts)
-            });
-            self.members(a, b);
+        } else if self.known_to_differ.contains(&(a, b)) {
+            // The difference was reported where the two first met.
+        } else if is_revisit && self.revisit_budget == 0 {
+            self.report_change(|| "differs".into());
         } else {
-            let place = || path_text(self.name, &self.path, excerpts, excerpts);
-            self.report.value(Change::Changed, || format!("{}: {}", place(), describe((left, a), (right, b))));
-        }
-        let children = self.plan.settle(self.path.places.len());
-        if may_recur && !look_equal && (children > 0 || weight > HEAVY) {
-            self.unequal.insert((a, b));
-        }
-        if !look_equal && is_revisit {
-            let work = 1 + children + weight / VALUE_COST as usize;
-            self.budget = self.budget.saturating_sub(work);
+            let (children, weight) = self.look_inside(a, b);
+            if may_recur && (children > 0 || weight > HEAVY) {
+                self.known_to_differ.insert((a, b));
+            }
+            if is_revisit {
+                let work = 1 + children + weight / VALUE_COST as usize;
+                self.revisit_budget = self.revisit_budget.saturating_sub(work);
+            }
         }
     }
 
-    /// Compares data of one sort. False if it differs as a whole.
-    fn contents(&mut self, a: u32, b: u32, data: Data<'w>, other: Data<'w>) -> bool {
+    /// Reports how the two values themselves differ, and plans the comparison of their children. Gives about how
+    /// many children that is, and how many bytes the two hold.
+    fn look_inside(&mut self, a: u32, b: u32) -> (usize, usize) {
+        let (left, right) = (self.left.view, self.right.view);
+        let (data, other) = (left.data(a), right.data(b));
+        let weight = data.weight() + other.weight();
+        let is_same_sort = left.kind(a) == right.kind(b)
+            && discriminant(&data) == discriminant(&other)
+            && self.left.class_digest(a) == self.right.class_digest(b)
+            && left.variant(a) == right.variant(b);
+        if is_same_sort && self.compare_data(a, b, data, other) {
+            let path = || path_text(self.name, &self.plan.path, self.left.shortened, self.left.shortened);
+            self.report.spellings(&left.spelling(a), &right.spelling(b), path);
+            self.compare_members(a, b);
+        } else {
+            self.report_change(|| quote::change((left, a), (right, b)));
+        }
+        (self.plan.commit(), weight)
+    }
+
+    /// Compares data of one sort. Gives false if it differs as a whole, and not in some of its items.
+    fn compare_data(&mut self, a: u32, b: u32, data: Data<'w>, other: Data<'w>) -> bool {
         match (data, other) {
             (Data::Sequence(items), Data::Sequence(others)) => {
-                let partners = self.align(align::ordered, &items, &others, 1);
                 let count = items.len().max(others.len());
-                let children = merged(partners, others.len())
-                    .map(move |(_, pair)| (Place::Index(pair.first()), pair.pick(|at| items[at], |at| others[at])));
-                self.plan.add_all(count, children);
+                let paired = paired_items((&self.left.survey, items), (&self.right.survey, others));
+                self.plan.add_items((a, b), count, paired);
             }
-            (Data::Set(items), Data::Set(others)) => self.entries("set order", items, others, 1),
-            (Data::Map(items), Data::Map(others)) => self.entries("key order", items, others, 2),
-            (Data::Cell { .. }, _) => self.cells(a, b),
-            (Data::Floats(floats), Data::Floats(others)) => self.numbers(&floats, &others, f64::to_bits),
-            (Data::Ints(ints), Data::Ints(others)) => self.numbers(&ints, &others, |int| int as u64),
+            (Data::Set(members), Data::Set(others)) => self.compare_entries("set order", members, others, 1),
+            (Data::Map(entries), Data::Map(others)) => self.compare_entries("key order", entries, others, 2),
+            (Data::Cell { .. }, _) => self.compare_cells(a, b),
+            (Data::Floats(floats), Data::Floats(others)) => self.compare_numbers(&floats, &others),
+            (Data::Ints(ints), Data::Ints(others)) => self.compare_numbers(&ints, &others),
             (data, other) => return data.is_like(&other),
         }
         true
     }
 
-    /// Pairs entries of `width` items by their first ones.
-    fn align(
-        &self,
-        how: fn(Items<'_>, Items<'_>) -> Partners,
-        items: &[u32],
-        others: &[u32],
-        width: usize,
-    ) -> Partners {
-        how(
-            Items { count: items.len() / width, digest: &|at| self.left.survey.digest(items[at * width]) },
-            Items { count: others.len() / width, digest: &|at| self.right.survey.digest(others[at * width]) },
-        )
-    }
-
-    /// Members of a set, or keys and values in turn.
-    fn entries(&mut self, aspect: &'static str, items: Cow<'w, [u32]>, others: Cow<'w, [u32]>, width: usize) {
-        let partners = self.align(align::unordered, &items, &others, width);
-        self.check_order(aspect, &partners);
-        let count = items.len().max(others.len());
-        let children = merged(partners, others.len() / width).flat_map(move |(_, pair)| {
-            let column = |column| pair.pick(|at| items[at * width + column], |at| others[at * width + column]);
-            let key = column(0);
-            let element = (width == 1 || matches!(pair, Pair::Both(..))).then_some((Place::Element(key.first()), key));
-            element.into_iter().chain((width == 2).then(|| (Place::Key(key.first()), column(1))))
+    /// Compares the members of two sets, whose `width` is 1, or the keys and values of two mappings.
+    fn compare_entries(&mut self, order: &'static str, entries: Cow<'w, [u32]>, others: Cow<'w, [u32]>, width: usize) {
+        let (left, right) = (&self.left.survey, &self.right.survey);
+        let partners = align_entries(align::unordered, (left, &entries), (right, &others), width);
+        if !align::keeps_order(&partners) {
+            self.report_spelling(order, "differs");
+        }
+        let count = entries.len().max(others.len());
+        let children = align::in_report_order(partners, others.len() / width).flat_map(move |positions| {
+            let column = |column| positions.pick(|at| entries[at * width + column], |at| others[at * width + column]);
+            let (keys, is_mapping) = (column(0), width == 2);
+            // A key without a partner is named in the line on its value, and needs no line of its own.
+            let compares_keys = !is_mapping || matches!(keys, Pair::Both(..));
+            let element = compares_keys.then_some((Place(By::Element, keys.naming_side()), keys));
+            let value = is_mapping.then(|| (Place(By::Key, keys.naming_side()), column(1)));
+            element.into_iter().chain(value)
         });
         self.plan.add_all(count, children);
     }
 
-    fn members(&mut self, a: u32, b: u32) {
-        let (members, others) = (self.left.view.members(a), self.right.view.members(b));
+    fn compare_members(&mut self, a: u32, b: u32) {
+        let (left, right) = (self.left.view, self.right.view);
+        let (members, others) = (left.members(a), right.members(b));
         let partners = align::unordered(
             Items { count: members.len(), digest: &|at| self.left.survey.name_digest(members[at].name) },
             Items { count: others.len(), digest: &|at| self.right.survey.name_digest(others[at].name) },
         );
-        self.check_order("member order", &partners);
-        for (position, pair) in merged(partners, others.len()) {
-            let name = if matches!(pair, Pair::Right(_)) { others[position].name } else { members[position].name };
-            self.plan.add(self.path.member(name), pair.pick(|at| members[at].value, |at| others[at].value));
+        let ordered = ordered_member_count(left, a, &members);
+        if !align::keeps_order(&partners[..ordered]) {
+            let first_moved = (0..).zip(&partners).take_while(|&(position, &partner)| position == partner).count();
+            let names = |side: &Side<'_>, members: &[_]| quote::names(side.shortened, &members[first_moved..]);
+            let (old, new) = (names(&self.left, &members), names(&self.right, &others));
+            self.report_change(|| format!("order of members: {old} -> {new}"));
+        } else if !align::keeps_order(&partners) {
+            self.report_spelling("member order", "differs");
+        }
+        for positions in align::in_report_order(partners, others.len()) {
+            let named = if matches!(positions, Pair::Right(_)) { &others } else { &members };
+            let name = named[positions.naming_side() as usize].name;
+            self.plan.add_member(name, positions.pick(|at| members[at].value, |at| others[at].value));
         }
     }
 
-    fn check_order(&mut self, aspect: &'static str, partners: &Partners) {
-        if !partners.iter().filter(|&&partner| partner != ALONE).is_sorted() {
-            self.spelling(aspect, "differs");
-        }
-    }
-
-    /// One cell at a time, so that shared and cyclic tails are treated as any other value.
-    fn cells(&mut self, a: u32, b: u32) {
-        let mut position = 0;
-        if let Some(Place::Rest(start)) = self.path.places.last() {
-            position = start;
-            self.path.places.pop();
-        }
+    /// Compares the starts of two linked lists, and plans their rests as a pair of its own. That way a shared or a
+    /// cyclic tail is treated as any other value.
+    fn compare_cells(&mut self, a: u32, b: u32) {
+        let mut position = self.plan.leave_rest_of_list().unwrap_or(0);
         let (mut old, mut new) = (cells(self.left.view, a), cells(self.right.view, b));
-        let (outlook, other_outlook) = (self.left.outlook(a), self.right.outlook(b));
-        let (mut removed, mut added) = (None, None);
-        let have_parted =
-            outlook[0] != other_outlook[0] && outlook[1].is_none_or(|next| Some(next) != other_outlook[1]);
-        if have_parted && self.vain_looks < VAIN_LOOKS {
-            (removed, added) = (self.left.distance_to(a, other_outlook), self.right.distance_to(b, outlook));
-            self.vain_looks += usize::from(removed.or(added).is_none());
-        }
+        let (removed, added) = self.look_ahead(a, b);
         if let Some(count) = removed.filter(|&removed| added.is_none_or(|added| removed <= added)) {
-            self.right.part(b);
+            self.right.undo_visit(b);
             for (_, head) in old.by_ref().take(count) {
-                self.plan.add(Place::Index(position), Pair::Left(head));
+                self.plan.add(Place(By::Index, position), Pair::Left(head));
                 position += 1;
             }
         } else if let Some(count) = added {
-            self.left.part(a);
+            self.left.undo_visit(a);
             for (at, (_, head)) in (position..).zip(new.by_ref().take(count)) {
-                self.plan.add(Place::Index(at), Pair::Right(head));
+                self.plan.add(Place(By::Index, at), Pair::Right(head));
             }
         } else if let (Some((_, head)), Some((_, other))) = (old.next(), new.next()) {
-            self.plan.add(Place::Index(position), Pair::Both(head, other));
+            self.plan.add(Place(By::Index, position), Pair::Both(head, other));
             position += 1;
         }
-        match (old.next(), new.next()) {
-            (Some((a, _)), Some((b, _))) => self.plan.add(Place::Rest(position), Pair::Both(a, b)),
-            (Some((a, _)), None) => self.plan.add(Place::Rest(position), Pair::Left(a)),
-            (None, Some((b, _))) => self.plan.add(Place::Rest(position), Pair::Right(b)),
-            (None, None) => {}
-        }
-    }
-
-    fn numbers<T: Copy + Debug>(&mut self, numbers: &[T], others: &[T], bits: fn(T) -> u64) {
-        let partners = align::ordered(
-            Items { count: numbers.len(), digest: &|at| bits(numbers[at]) },
-            Items { count: others.len(), digest: &|at| bits(others[at]) },
-        );
-        for (position, pair) in merged(partners, others.len()) {
-            let place =
-                || format!("{}[{position}]", path_text(self.name, &self.path, self.left.excerpts, self.left.excerpts));
-            match pair {
-                Pair::Both(_, at) if bits(numbers[position]) == bits(others[at as usize]) => {}
-                Pair::Both(_, at) => self.report.value(Change::Changed, || {
-                    format!("{}: {:?} -> {:?}", place(), numbers[position], others[at as usize])
-                }),
-                Pair::Left(_) => self.report.value(Change::Removed, || format!("{}: {:?}", place(), numbers[position])),
-                Pair::Right(_) => self.report.value(Change::Added, || format!("{}: {:?}", place(), others[position])),
-            }
-        }
-    }
-
-    fn lone(&mut self, change: Change, view: &dyn View, index: u32) {
-        let place = || path_text(self.name, &self.path, self.left.excerpts, view);
-        self.report.value(change, || format!("{}: {}", place(), preview(view, index)));
-    }
-
-    fn spelling(&mut self, aspect: &'static str, detail: &str) {
-        let view = self.left.excerpts;
-        self.report.spelling(aspect, || (path_text(self.name, &self.path, view, view), detail.into()));
-    }
-}
-
-/// All positions of both sides in the left's order, with what is only on the right near its neighbours. Each comes
-/// with the position that names it: the left one, if there is one.
-fn merged(partners: Partners, right_length: usize) -> impl Iterator<Item = (usize, Pair)> {
-    let mut taken = vec![false; right_length];
-    partners.iter().filter(|&&partner| partner != ALONE).for_each(|&partner| taken[partner as usize] = true);
-    let mut added = (0..right_length as u32).filter(move |&b| !taken[b as usize]).peekable();
-    let mut left = (0..).zip(partners).peekable();
-    let pairs = core::iter::from_fn(move || {
-        let comes_first = |&b: &u32| left.peek().is_none_or(|&(_, partner)| partner != ALONE && b < partner);
-        let pair = |(a, b)| if b == ALONE { Pair::Left(a) } else { Pair::Both(a, b) };
-        added.next_if(comes_first).map(Pair::Right).or_else(|| left.next().map(pair))
-    });
-    pairs.map(|pair| (pair.first() as usize, pair))
-}
-
-/// `old -> new`, and what tells them apart where that does not show.
-fn describe((left, a): (&dyn View, u32), (right, b): (&dyn View, u32)) -> String {
-    let (old, new) = (preview(left, a), preview(right, b));
-    let mut text = format!("{old} -> {new}");
-    if let (Data::Text(bytes) | Data::Bytes(bytes), Data::Text(others) | Data::Bytes(others)) =
-        (left.data(a), right.data(b))
-        && bytes != others
-        && bytes.len().max(others.len()) > BRIEF
-    {
-        let at = common_prefix(&bytes, &others);
-        let [rest, other_rest] = [bytes, others].map(|bytes| escaped(&bytes[at..], BRIEF / 2));
-        let _ = write!(text, " (from byte {at}: \"{rest}\" -> \"{other_rest}\")");
-    } else if let (Data::Float(float), Data::Float(other)) = (left.data(a), right.data(b))
-        && old == new
-        && float.to_bits() != other.to_bits()
-    {
-        let _ = write!(text, " (bits {:#018x} -> {:#018x})", float.to_bits(), other.to_bits());
-    } else if old == new {
-        let [sort, other] = [(left, a), (right, b)]
-            .map(|(view, index)| format!("{} {}", view.kind(index), escaped(view.variant(index).as_bytes(), BRIEF)));
-        let _ = if sort == other {
-            write!(text, " (they differ beyond what is shown)")
-        } else {
-            write!(text, " ({} -> {})", sort.trim_end(), other.trim_end())
+        let rests = match (old.next(), new.next()) {
+            (Some((a, _)), Some((b, _))) => Pair::Both(a, b),
+            (Some((a, _)), None) => Pair::Left(a),
+            (None, Some((b, _))) => Pair::Right(b),
+            (None, None) => return,
         };
+        self.plan.add(Place(By::Rest, position), rests);
     }
-    text
+
+    /// Where two lists part: how many items removed from the left one would make them agree again, and how many added.
+    fn look_ahead(&mut self, a: u32, b: u32) -> (Option<usize>, Option<usize>) {
+        let (left, right) = (self.left.next_two(a), self.right.next_two(b));
+        let only_first_changed = left[1].is_some() && left[1] == right[1];
+        if left[0] == right[0] || only_first_changed || self.vain_looks >= MOST_VAIN_LOOKS {
+            return (None, None);
+        }
+        let (removed, added) = (self.left.distance_to(a, right), self.right.distance_to(b, left));
+        if removed.is_none() && added.is_none() {
+            self.vain_looks += 1;
+        }
+        (removed, added)
+    }
+
+    fn compare_numbers<N: Number>(&mut self, numbers: &[N], others: &[N]) {
+        let partners = align::ordered(
+            Items { count: numbers.len(), digest: &|at| numbers[at].bits() },
+            Items { count: others.len(), digest: &|at| others[at].bits() },
+        );
+        let (left, right) = (self.left.shortened, self.right.shortened);
+        for positions in align::in_report_order(partners, others.len()) {
+            let (old, new) = (|at: u32| numbers[at as usize], |at: u32| others[at as usize]);
+            let (change, text): (_, &dyn Fn() -> String) = match positions {
+                Pair::Both(a, b) if old(a).bits() == new(b).bits() => continue,
+                Pair::Both(a, b) => (Change::Changed, &move || N::change((left, old(a)), (right, new(b)))),
+                Pair::Left(a) => (Change::Removed, &move || old(a).notation(left)),
+                Pair::Right(b) => (Change::Added, &move || new(b).notation(right)),
+            };
+            let path = || path_text(self.name, &self.plan.path, left, left);
+            self.report.value(change, || format!("{}[{}]: {}", path(), positions.naming_side(), text()));
+        }
+    }
+
+    fn report_change(&mut self, detail: impl FnOnce() -> String) {
+        let path = || path_text(self.name, &self.plan.path, self.left.shortened, self.left.shortened);
+        self.report.value(Change::Changed, || format!("{}: {}", path(), detail()));
+    }
+
+    /// Reports a value that only the side of `view` has.
+    fn report_lone(&mut self, change: Change, view: &dyn View, index: u32) {
+        let path = || path_text(self.name, &self.plan.path, self.left.shortened, view);
+        self.report.value(change, || format!("{}: {}", path(), preview(view, index)));
+    }
+
+    fn report_spelling(&mut self, aspect: &'static str, detail: &str) {
+        let path = || path_text(self.name, &self.plan.path, self.left.shortened, self.left.shortened);
+        self.report.spelling(aspect, || (path(), detail.into()));
+    }
+}
+
+/// An item of an array of bare numbers.
+trait Number: Copy {
+    fn bits(self) -> u64;
+    fn notation(self, view: &dyn View) -> String;
+    fn change(old: (&dyn View, Self), new: (&dyn View, Self)) -> String;
+}
+
+impl Number for i64 {
+    fn bits(self) -> u64 {
+        self as u64
+    }
+
+    fn notation(self, _: &dyn View) -> String {
+        self.to_string()
+    }
+
+    fn change((_, old): (&dyn View, Self), (_, new): (&dyn View, Self)) -> String {
+        format!("{old} -> {new}")
+    }
+}
+
+impl Number for f64 {
+    fn bits(self) -> u64 {
+        self.to_bits()
+    }
+
+    fn notation(self, view: &dyn View) -> String {
+        view.float_notation(self)
+    }
+
+    fn change(old: (&dyn View, Self), new: (&dyn View, Self)) -> String {
+        quote::float_change(old, new)
+    }
 }
