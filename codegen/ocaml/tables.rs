@@ -66,7 +66,7 @@ fn constants(spec: &Spec) -> TokenStream {
 }
 
 fn headers(spec: &Spec) -> TokenStream {
-    let mut tokens = private_enum(quote!(Model), spec.headers.iter().map(|header| &header.name));
+    let mut tokens = private_enum(quote!(HeaderKind), spec.headers.iter().map(|header| &header.name));
     let entries = spec.headers.iter().map(|header| {
         let (name, magic) = (&header.name, header.magic.to_be_bytes());
         let fields = header.fields.iter().map(|(field, width)| {
@@ -75,7 +75,7 @@ fn headers(spec: &Spec) -> TokenStream {
         });
         (name, quote!(name: #name, magic: [#(#magic),*], fields: &[#(#fields),*]))
     });
-    tokens.extend(rows(quote!(Model), quote!(HeaderRow), entries));
+    tokens.extend(rows(quote!(HeaderKind), quote!(HeaderRow), entries));
     tokens
 }
 

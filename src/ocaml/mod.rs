@@ -10,6 +10,7 @@
 //! | read or rewrite a `.cmi`, `.cmt`, `.cmo`, `.cma`, `.cmx` or `.cmxa` | [`CompilerFile`] |
 //! | make or change values | [`Document::builder`] |
 //! | read a library's own custom blocks | [`ReadOptions::custom`] |
+//! | learn what is checked, and how values look in JSON | the [`guide`] |
 //!
 //! ```
 //! use marshalry::ocaml::Document;
@@ -25,52 +26,29 @@
 //! # Ok::<(), marshalry::Error>(())
 //! ```
 
-#[cfg(feature = "arbitrary")]
-mod arbitrary;
-mod bigarray;
-mod builder;
-mod codec;
-mod compiler;
-mod custom;
-mod document;
-#[cfg(feature = "json")]
-mod exact;
-mod header;
-mod node;
-mod notation;
-mod options;
+// The rooms. Each imports only from those before it: spec, primitive, model, read, write, edit, validate, container,
+// adapt.
+mod adapt;
+mod container;
+mod edit;
+mod model;
+mod primitive;
 mod read;
-#[cfg(feature = "json")]
-mod restore;
-mod segments;
 mod spec;
-mod trail;
 mod validate;
-mod value;
-mod view;
 mod write;
-mod zstd;
 
-pub use bigarray::{Bigarray, Layout};
-pub use builder::Builder;
-pub(crate) use codec::recognises;
-pub use compiler::CompilerFile;
-pub use custom::CustomSize;
-pub use document::Document;
-pub use options::{ReadOptions, WriteOptions};
+pub(crate) use adapt::recognises;
+pub use container::CompilerFile;
+pub use edit::Builder;
+pub use model::{Document, Items, List, Value};
+pub use primitive::bigarray::{Bigarray, Layout};
+pub use primitive::custom::CustomSize;
+#[cfg(feature = "std")]
+pub use read::ReadStream;
+pub use read::{ReadOptions, Stream};
 pub use spec::{Element, FileKind, Kind};
-pub use value::{Items, List, Value};
+pub use write::WriteOptions;
 
-crate::wire::streams! {
-    /// ```
-    /// use marshalry::ocaml::{Document, Stream};
-    ///
-    /// let channel = Document::new().to_bytes()?.repeat(3);
-    /// assert_eq!(Stream::new(&channel).collect::<Result<Vec<_>, _>>()?.len(), 3);
-    /// # Ok::<(), marshalry::Error>(())
-    /// ```
-}
-
-#[cfg(doctest)]
 #[doc = include_str!("../../docs/ocaml.md")]
-struct Manual;
+pub mod guide {}

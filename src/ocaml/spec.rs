@@ -31,12 +31,16 @@ pub(crate) enum Order {
 /// Whether a custom block states its sizes in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Framing {
+    /// It states them.
     Sized,
+    /// Its type has one size, which the reader must know.
     Fixed,
+    /// It does not, whatever its type. OCaml wrote this up to 4.07.
     Legacy,
 }
 
 impl Tag {
+    /// Whether a length or a distance fits the tag's operand.
     #[inline(always)]
     pub(crate) const fn holds(self, operand: usize) -> bool {
         operand as u64 <= self.capacity().1 as u64
@@ -54,7 +58,14 @@ impl Tag {
     }
 }
 
+/// Whether the garbage collector takes the fields of a block with this tag for values.
+pub(crate) fn holds_values(block_tag: u8) -> bool {
+    block_tag < NO_SCAN_TAG && block_tag != INFIX_TAG
+}
+
 /// The colour that a major version of OCaml gives blocks.
+///
+/// The colour is two bits of the garbage collector's, which end up in the header of a large block. Readers ignore them.
 pub(crate) fn colour_of(version: u32) -> u8 {
     COLOURS.iter().rfind(|(since, _)| *since <= version).map_or(0, |(_, colour)| *colour)
 }
@@ -64,6 +75,7 @@ pub(crate) fn default_colour() -> u8 {
     colour_of(u32::MAX)
 }
 
+/// A `[[header]]` of the spec.
 pub(crate) struct HeaderRow {
     pub(crate) name: &'static str,
     pub(crate) magic: [u8; 4],
@@ -91,6 +103,7 @@ pub(crate) enum Width {
     Vlq,
 }
 
+/// A `[[custom]]` of the spec.
 pub(crate) struct CustomRow {
     pub(crate) name: &'static str,
     pub(crate) identifier: &'static str,
@@ -117,11 +130,13 @@ pub(crate) enum Payload {
     },
 }
 
+/// An `[[element]]` of the spec.
 pub(crate) struct ElementRow {
     pub(crate) code: u32,
     pub(crate) number: Number,
     /// Of one element, or of one half of a complex one.
     pub(crate) bytes: usize,
+    /// If every element fits this many bits, OCaml writes each in 4 bytes, so that a 32-bit machine can read them.
     pub(crate) narrow_bits: Option<u32>,
 }
 
@@ -133,6 +148,7 @@ pub(crate) enum Number {
     Complex,
 }
 
+/// A `[[file]]` of the spec.
 pub(crate) struct FileRow {
     pub(crate) magics: &'static [&'static str],
     pub(crate) parts: &'static [FilePart],

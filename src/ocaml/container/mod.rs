@@ -1,10 +1,15 @@
 //! The compiler's files: marshalled values between magics and other bytes.
 
-use super::segments::{Magic, Segment, Segments};
-use super::{Document, FileKind, ReadOptions};
+pub(crate) mod segments;
+
 use crate::Result;
+use crate::ocaml::model::Document;
+use crate::ocaml::primitive::magic::Magic;
+use crate::ocaml::read::ReadOptions;
+use crate::ocaml::spec::FileKind;
 use crate::wire::Silent;
 use alloc::{borrow::Cow, vec::Vec};
+use segments::{Segment, Segments};
 
 /// A file that OCaml's compilers write: `.cmi`, `.cmt`, `.cmti`, `.cmo`, `.cma`, `.cmx` or `.cmxa`, of any version.
 ///
@@ -40,11 +45,20 @@ pub struct CompilerFile<'a> {
 
 impl<'a> CompilerFile<'a> {
     /// Reads a file, whose kind its magic tells.
+    ///
+    /// # Errors
+    ///
+    /// [`UnknownMagic`](crate::ErrorKind::UnknownMagic) if it is none of the compiler's files. Also if a part is
+    /// missing, and as [`Document::parse`] for each value.
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
         Self::parse_with(bytes, &ReadOptions::new())
     }
 
     /// Reads a file with the given limits and custom blocks.
+    ///
+    /// # Errors
+    ///
+    /// As [`parse`](Self::parse).
     pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
         let mut magic = Magic::of(bytes).ok_or_else(|| Magic::unknown(bytes))?;
         let (mut reader, mut segments) = (Segments::new(bytes, options), Vec::new());
@@ -97,6 +111,10 @@ impl<'a> CompilerFile<'a> {
     }
 
     /// Writes the file. One that was not edited gives the bytes that it was read from.
+    ///
+    /// # Errors
+    ///
+    /// As [`Document::to_bytes`] for each value.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let mut out = Vec::new();
         for segment in &self.segments {
@@ -110,6 +128,10 @@ impl<'a> CompilerFile<'a> {
     }
 
     /// Validates each value, as [`Document::validate`] does. An offset counts from the start of that value.
+    ///
+    /// # Errors
+    ///
+    /// The first fault of a value, whose path starts with that value's name.
     pub fn validate(&self) -> Result<()> {
         self.documents().try_for_each(|(name, document)| document.validate().map_err(|error| error.rooted(name)))
     }

@@ -1,110 +1,38 @@
-//! Writes a document.
+//! Writes a payload, the bytes after the header, and counts what the header must state.
 
-use super::custom::Custom;
-use super::document::Envelope;
-use super::header::{Counts, Header};
-use super::node::{self, FLOAT_BYTES, TOO_WIDE, reserve};
-use super::spec::{Framing, Model, Order, Shape, Tag, colour_of};
-use super::{Document, WriteOptions, validate, zstd};
-use crate::wire::{Arena, Node, Silent, output::put_prefix};
-use crate::{Error, ErrorKind, Result};
+use crate::ocaml::model::custom::Custom;
+use crate::ocaml::model::node::{self, FLOAT_BYTES, TOO_WIDE};
+use crate::ocaml::primitive::header::Counts;
+use crate::ocaml::primitive::reserve;
+use crate::ocaml::spec::{Framing, Order, Shape, Tag};
+use crate::wire::{Arena, Node, output::put_prefix};
 use alloc::{vec, vec::Vec};
 
 include!(concat!(env!("OUT_DIR"), "/ocaml_write.rs"));
 
-/// The header and the payload.
-pub(super) fn document(document: &Document<'_>, options: &WriteOptions) -> Result<Vec<u8>> {
-    let Document { root, envelope, .. } = document;
-    document.arena.check_size()?;
-    if options.no_sharing == Some(true) {
-        validate::expansion(&document.arena, *root, &options.limits)?;
-    }
-    let narrowed = options.compat_32.then(|| validate::for_32_bits(&document.arena, *root)).transpose()?;
-    let arena = narrowed.as_ref().unwrap_or(&document.arena);
-
-    let model = match (options.compressed.unwrap_or(envelope.model.is_compressed()), envelope.model) {
-        (true, _) => Model::Compressed,
-        (false, model) if model.is_compressed() || options.compat_32 => Model::Small,
-        (false, model) => model,
-    };
-    let mut header = Header::new(model);
-    let mut out = Vec::with_capacity(arena.input().len().max(arena.nodes.len()) + 64);
-    if !model.is_compressed() {
-        out.extend(header.to_bytes().unwrap_or_default());
-    }
-    let start = out.len();
-
-    let mut writer = Writer {
-        shares: options.no_sharing != Some(true),
-        is_absolute: model.is_compressed(),
-        colour: options.version.map_or(envelope.colour, colour_of),
-        ..Writer::new(arena, out)
-    };
-    writer.run(*root, |_| false);
-    if let Some(index) = writer.too_wide {
-        return Err(validate::too_wide(arena, *root, index));
-    }
-    let Writer { mut out, counts, has_references, .. } = writer;
-    out.extend_from_slice(arena.bytes(envelope.padding));
-
-    header.length = (out.len() - start) as u64;
-    header.counts = counts;
-    if options.no_sharing.unwrap_or(envelope.uncounted) && !has_references {
-        header.counts.objects = 0;
-    }
-    if model == envelope.model {
-        header.reserved = envelope.reserved;
-        let misstated = envelope.misstated.filter(|misstated| misstated.actual == header.counts);
-        header.counts = misstated.map_or(header.counts, |misstated| misstated.stated);
-    }
-    if options.compat_32 && (Header { model: Model::Small, ..header }).to_bytes().is_none() {
-        return Err(Error::new(ErrorKind::Inexpressible, "the value is too large for a 32-bit OCaml"));
-    }
-    if model.is_compressed() {
-        return Ok(pack(header, &out, envelope, arena.input()));
-    }
-    let bytes = header.to_bytes().or_else(|| Header { model: Model::Big, ..header }.to_bytes());
-    out.splice(..start, bytes.unwrap_or_default());
-    Ok(out)
-}
-
-/// The offset at which a value is first written, unless that is in compressed data.
-#[cold]
-pub(super) fn position_of(document: &Document<'_>, index: u32) -> Option<usize> {
-    let header = Header::new(document.envelope.model).to_bytes().filter(|_| !document.is_compressed())?;
-    let mut writer = Writer::new(&document.arena, header);
-    writer.run(document.root, |next| next == index);
-    Some(writer.out.len())
-}
-
-/// `unpacked` is what the envelope's frames hold.
-fn pack(mut header: Header, payload: &[u8], envelope: &Envelope, unpacked: &[u8]) -> Vec<u8> {
-    let before = Header::read(&mut super::custom::cursor(&envelope.packed), &mut Silent);
-    if before.is_ok_and(|before| before.counts == header.counts) && payload == unpacked {
-        return envelope.packed.clone();
-    }
-    let frames = zstd::compress(payload);
-    header.compressed_length = frames.len() as u64;
-    [header.to_bytes().unwrap_or_default(), frames].concat()
-}
-
-struct Writer<'w> {
+pub(super) struct Writer<'w> {
     arena: &'w Arena<'w>,
-    out: Vec<u8>,
+    pub(super) out: Vec<u8>,
     /// The values still to write, the next one last.
     pending: Vec<u32>,
     /// For each node that is written and can be referred to, its object number plus one.
     numbers: Vec<u32>,
-    counts: Counts,
-    shares: bool,
-    is_absolute: bool,
-    colour: u8,
-    has_references: bool,
-    too_wide: Option<u32>,
+    pub(super) counts: Counts,
+    /// Whether a value that comes again is written as a reference.
+    pub(super) shares: bool,
+    /// Whether a reference gives an object's number, as in compressed data, instead of a distance back.
+    pub(super) is_absolute: bool,
+    pub(super) colour: u8,
+    pub(super) has_references: bool,
+    /// The first integer that OCaml cannot hold. Noting it, instead of failing there, keeps `Result` out of the loop.
+    pub(super) too_wide: Option<u32>,
 }
 
 impl<'w> Writer<'w> {
-    fn new(arena: &'w Arena<'w>, out: Vec<u8>) -> Self {
+    /// A writer whose output starts with `header`.
+    pub(super) fn new(arena: &'w Arena<'w>, header: &[u8]) -> Self {
+        let mut out = Vec::with_capacity(arena.input().len().max(arena.nodes.len()) + 64);
+        out.extend_from_slice(header);
         Self {
             arena,
             out,
@@ -121,7 +49,7 @@ impl<'w> Writer<'w> {
 
     /// Writes up to the first value for which `stops` holds.
     #[inline(always)]
-    fn run(&mut self, root: u32, stops: impl Fn(u32) -> bool) {
+    pub(super) fn run(&mut self, root: u32, stops: impl Fn(u32) -> bool) {
         self.pending.push(root);
         while let Some(index) = self.pending.pop().filter(|index| !stops(*index)) {
             match self.offset_of(index) {

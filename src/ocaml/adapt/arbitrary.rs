@@ -1,7 +1,9 @@
 //! Random documents for fuzzers.
 
-use super::spec::{CLOSURE_TAG, Number, OBJECT_TAG};
-use super::{Builder, Document, Element, Layout};
+use crate::ocaml::edit::Builder;
+use crate::ocaml::model::Document;
+use crate::ocaml::primitive::bigarray::Layout;
+use crate::ocaml::spec::{CLOSURE_TAG, Element, Number, OBJECT_TAG};
 use crate::{BigInt, Id};
 use alloc::{vec, vec::Vec};
 use arbitrary::{Arbitrary, Error::IncorrectFormat, Result, Unstructured};
@@ -42,6 +44,7 @@ fn children(made: &[Id], u: &mut Unstructured<'_>) -> Result<Vec<Id>> {
     (0..length(u, 9)?).map(|_| u.choose(made).copied()).collect()
 }
 
+/// Only the start comes from the input, so that a long value does not use it up.
 fn filled(length: usize, u: &mut Unstructured<'_>) -> Result<Vec<u8>> {
     let mut bytes = vec![0; length];
     u.fill_buffer(bytes.get_mut(..length.min(24)).unwrap_or_default())?;

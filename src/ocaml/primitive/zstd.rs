@@ -1,6 +1,6 @@
 //! The compression of a value's payload.
 
-use super::node::reserve;
+use super::reserve;
 use crate::{Error, ErrorKind, Result};
 use alloc::{format, vec::Vec};
 use core::fmt::Display;
@@ -12,15 +12,15 @@ use ruzstd::io::Read;
 /// How many bytes are unpacked at a time.
 const STEP: usize = 1 << 17;
 
-pub(super) fn compress(payload: &[u8]) -> Vec<u8> {
+pub(crate) fn compress(payload: &[u8]) -> Vec<u8> {
     compress_to_vec(payload, CompressionLevel::Fastest)
 }
 
-/// Unpacks frames that must give `length` bytes. Memory follows the bytes that come out, not that claim or the window.
-pub(super) fn decompress(mut frames: &[u8], length: usize) -> Result<Vec<u8>> {
+/// Unpacks frames that must give `length` bytes. Memory is taken as bytes come out, since `length` may lie.
+pub(crate) fn decompress(mut frames: &[u8], length: usize) -> Result<Vec<u8>> {
     let mut payload = Vec::new();
     while !frames.is_empty() {
-        // A decoder that is used again sets the whole window aside at once.
+        // Each frame gets a new decoder, because one that is used again allocates the frame's whole window at once.
         let mut decoder = FrameDecoder::new();
         decoder.set_max_window_size(u32::MAX.into());
         match decoder.init(&mut frames) {
@@ -43,7 +43,8 @@ fn unpack_frame(decoder: &mut FrameDecoder, frames: &mut &[u8], payload: &mut Ve
     let (start, mut steps) = (payload.len(), 0);
     let too_much = || damaged(format_args!("it gives more than the {length} bytes that the header states"));
     while !decoder.is_finished() {
-        // What is still in the window does not show in `can_collect`, but each step gave at least this much.
+        // The decoder keeps up to a window of output to itself, and a hostile frame can claim a window of gigabytes.
+        // Each step so far gave at least `STEP` bytes, so counting steps notices too much output in time.
         if steps * STEP > length - start {
             return Err(too_much());
         }

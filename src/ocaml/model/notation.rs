@@ -1,12 +1,13 @@
 //! Values as OCaml writes them, as far as that goes without their types.
 
-use super::custom::{Content, Custom};
+use super::custom::Custom;
 use super::node;
-use super::spec::{CLOSURE_TAG, Kind, OBJECT_TAG};
+use crate::ocaml::primitive::custom::Decoded;
+use crate::ocaml::primitive::literal::{float, hex, string};
+use crate::ocaml::spec::{CLOSURE_TAG, Kind, OBJECT_TAG};
 use crate::view::Notation;
 use crate::wire::{Arena, Node, text};
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
-use core::fmt::Write;
 
 /// Beyond this many bytes a number is shown in hex, as decimal takes more than linear time.
 const DECIMAL_BYTES: usize = 512;
@@ -15,11 +16,12 @@ fn sequence(open: String, close: &'static str) -> Notation {
     Notation { open, close, separator: ";", ..Notation::default() }
 }
 
-pub(super) fn list() -> Notation {
+pub(crate) fn list() -> Notation {
     sequence("[".into(), "]")
 }
 
-pub(super) fn of(arena: &Arena<'_>, node: Node, limit: usize) -> Notation {
+/// Any value but a list, with a string or a number cut to about `limit` characters.
+pub(crate) fn of(arena: &Arena<'_>, node: Node, limit: usize) -> Notation {
     let parent = |open| Notation { open, close: ")", separator: ",", ..Notation::default() };
     let open = match node::kind(node) {
         Kind::Block => match (node.extra, node.len()) {
@@ -44,60 +46,19 @@ pub(super) fn of(arena: &Arena<'_>, node: Node, limit: usize) -> Notation {
 }
 
 /// A value in a line of `explain`, whose fields may not be read yet.
-pub(super) fn meaning(arena: &Arena<'_>, node: Node) -> String {
+pub(crate) fn meaning(arena: &Arena<'_>, node: Node) -> String {
     match node::kind(node) {
         Kind::Block => format!("tag {}, {} field{}", node.extra, node.len(), if node.len() == 1 { "" } else { "s" }),
         Kind::Infix => format!("{} bytes into the closure that follows", node::pointer_parts(arena, node).1),
         Kind::FloatArray => array(node::floats(arena, node).map(float)),
-        Kind::Custom if matches!(Custom::of(arena, node).content(), Some(Content::Bigarray(_))) => {
+        Kind::Custom if matches!(Custom::of(arena, node).content(), Some(Decoded::Bigarray(_))) => {
             custom_type(Custom::of(arena, node)).into()
         }
         _ => of(arena, node, text::BRIEF).open,
     }
 }
 
-pub(super) fn hex(bytes: &[u8]) -> String {
-    bytes.iter().fold(String::new(), |mut out, byte| {
-        let _ = write!(out, "{byte:02x}");
-        out
-    })
-}
-
-pub(super) fn float(value: f64) -> String {
-    match value {
-        f64::INFINITY => "infinity".into(),
-        f64::NEG_INFINITY => "neg_infinity".into(),
-        _ if value.is_nan() => "nan".into(),
-        _ => {
-            let mut digits = format!("{value:?}");
-            digits.truncate(digits.len() - usize::from(digits.ends_with(".0")));
-            digits
-        }
-    }
-}
-
-fn string(bytes: &[u8], limit: usize) -> String {
-    let head = bytes.get(..limit.saturating_add(1).saturating_mul(4)).unwrap_or(bytes);
-    let units =
-        head.utf8_chunks().flat_map(|chunk| chunk.valid().chars().map(Ok).chain(chunk.invalid().iter().map(Err)));
-    // In binary data such as a digest, what happens to be UTF-8 is no text.
-    let is_text =
-        str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none() && head.len() < bytes.len());
-    let mut out = String::from('"');
-    for (count, unit) in units.enumerate() {
-        if count == limit {
-            return format!("{out}\"… ({} bytes)", bytes.len());
-        }
-        let _ = match unit {
-            Ok(c @ ('"' | '\\' | '\n' | '\r' | '\t')) => write!(out, "{}", c.escape_default()),
-            Ok(c) if text::is_printable(c) && (is_text || c.is_ascii()) => out.write_char(c),
-            Ok(c) => c.encode_utf8(&mut [0; 4]).bytes().try_for_each(|byte| write!(out, "\\{byte:03}")),
-            Err(byte) => write!(out, "\\{byte:03}"),
-        };
-    }
-    out + "\""
-}
-
+/// The start of an array, for a line of `explain`.
 fn array(items: impl ExactSizeIterator<Item = String>) -> String {
     let (count, mut out) = (items.len(), String::from("[|"));
     for (index, item) in items.enumerate() {
@@ -110,9 +71,9 @@ fn array(items: impl ExactSizeIterator<Item = String>) -> String {
 }
 
 /// What two custom blocks must have in common to be equal, besides their numbers.
-pub(super) fn custom_type(custom: Custom<'_>) -> Cow<'_, str> {
+pub(crate) fn custom_type(custom: Custom<'_>) -> Cow<'_, str> {
     match (custom.content(), custom.builtin()) {
-        (Some(Content::Bigarray(array)), _) => {
+        (Some(Decoded::Bigarray(array)), _) => {
             let dimensions: Vec<String> = array.dimensions().iter().map(|size| format!("{size}")).collect();
             format!("bigarray {} {} [{}]", array.element(), array.layout().name(), dimensions.join("; ")).into()
         }
@@ -124,8 +85,8 @@ pub(super) fn custom_type(custom: Custom<'_>) -> Cow<'_, str> {
 fn custom(custom: Custom<'_>, limit: usize) -> Notation {
     let suffix = custom.builtin().map_or("", |builtin| builtin.row().suffix);
     let open = match custom.content() {
-        Some(Content::Bigarray(_)) => return sequence(format!("<{}> [|", custom_type(custom)), "|]"),
-        Some(Content::Magnitude { is_negative, little_endian })
+        Some(Decoded::Bigarray(_)) => return sequence(format!("<{}> [|", custom_type(custom)), "|]"),
+        Some(Decoded::Magnitude { is_negative, little_endian })
             if little_endian.len() > limit.clamp(16, DECIMAL_BYTES) =>
         {
             let top: Vec<u8> = little_endian.iter().rev().take(limit.div_ceil(2)).copied().collect();

@@ -1,25 +1,35 @@
-//! Channels of values and the compiler's files as rows of parts, for the format-neutral code.
+//! This format for the format-neutral code: a channel of values or a compiler's file is a row of parts.
 
-use super::segments::{Magic, Segment, Segments};
-use super::spec::{Model, Shape, Tag};
-use super::view::DocumentView;
-use super::{Document, ReadOptions};
+#[cfg(feature = "arbitrary")]
+mod arbitrary;
+#[cfg(feature = "json")]
+mod exact;
+#[cfg(feature = "json")]
+mod restore;
+
 use crate::Result;
+use crate::ocaml::container::segments::{Segment, Segments};
+use crate::ocaml::model::Document;
+use crate::ocaml::model::view::DocumentView;
+use crate::ocaml::primitive::magic::Magic;
+use crate::ocaml::read::ReadOptions;
+use crate::ocaml::spec::{HeaderKind, Shape, Tag};
 use crate::view::{Codec, Contents, Form, Part, Parts, Spelling, View};
 use crate::wire::{Row, Silent};
 use alloc::{boxed::Box, format, vec, vec::Vec};
 
 /// Whether the bytes start as a value or as a compiler's file does.
 pub(crate) fn recognises(bytes: &[u8]) -> bool {
-    Model::of(bytes).is_some() || Magic::resembles(bytes)
+    HeaderKind::of(bytes).is_some() || Magic::resembles(bytes)
 }
 
-struct Named<'a> {
+/// A value of a file. Its name, such as `signature`, is the root of its paths.
+struct NamedDocument<'a> {
     name: &'static str,
     document: Document<'a>,
 }
 
-impl Contents for Named<'_> {
+impl Contents for NamedDocument<'_> {
     fn root(&self) -> u32 {
         self.document.root
     }
@@ -29,17 +39,17 @@ impl Contents for Named<'_> {
     }
 
     fn spelling(&self) -> Vec<Spelling> {
-        let Document { arena, envelope, .. } = &self.document;
-        let mut spelling = vec![("header", envelope.model.row().name.into())];
+        let Document { arena, packaging, .. } = &self.document;
+        let mut spelling = vec![("header", packaging.header_kind.row().name.into())];
         if arena.nodes.iter().any(|node| matches!(Tag::of(*node).shape(), Shape::Block { colour_bits: 1.., .. })) {
-            spelling.push(("colour of blocks", format!("{}", envelope.colour).into()));
+            spelling.push(("colour of blocks", format!("{}", packaging.colour).into()));
         }
-        spelling.extend(envelope.uncounted.then(|| ("objects", "not counted".into())));
-        spelling.extend(envelope.misstated.map(|misstated| {
+        spelling.extend(packaging.uncounted.then(|| ("objects", "not counted".into())));
+        spelling.extend(packaging.misstated.map(|misstated| {
             let counts = misstated.stated;
             ("wrong counts", format!("{}, {} and {}", counts.objects, counts.size_32, counts.size_64).into())
         }));
-        let padding = envelope.padding.len();
+        let padding = packaging.padding.len();
         spelling.extend((padding > 0).then(|| ("padding", format!("{padding} bytes").into())));
         spelling
     }
@@ -55,7 +65,7 @@ impl Contents for Named<'_> {
 
     #[cfg(feature = "json")]
     fn exact(&self) -> Box<dyn crate::view::Describe + '_> {
-        Box::new(super::exact::Exact::new(&self.document))
+        Box::new(exact::Exact::new(&self.document))
     }
 }
 
@@ -68,7 +78,9 @@ fn part<'a>((segment, bytes): (Segment<'a>, &'a [u8])) -> Result<Part<'a>> {
                 vec![("magic", Form::Text(magic.text().into())), ("kind", Form::Text(magic.kind.name().into()))];
             Part::Header { fields, bytes, rewritten }
         }
-        Segment::Value(name, document) => Part::Value { name, contents: Box::new(Named { name, document }), bytes },
+        Segment::Value(name, document) => {
+            Part::Value { name, contents: Box::new(NamedDocument { name, document }), bytes }
+        }
         Segment::Bytes(name, _) => Part::Raw { name, bytes },
     })
 }
@@ -88,6 +100,6 @@ impl Codec for ReadOptions {
 #[cfg(feature = "json")]
 impl crate::json::FromJson for ReadOptions {
     fn restore(&self, parts: Vec<crate::json::ExactPart<'_>>) -> Result<Vec<u8>> {
-        super::restore::file(parts, self)
+        restore::file(parts, self)
     }
 }

@@ -1,20 +1,22 @@
 //! From values to the exact JSON form. `docs/ocaml.md` lists the keys, which are kept for good.
 
-use super::custom::Custom;
-use super::header::Counts;
-use super::spec::{INT_BITS, Kind, Model, Tag, default_colour};
-use super::view::DocumentView;
-use super::{Document, node, notation};
+use crate::ocaml::model::custom::Custom;
+use crate::ocaml::model::view::{DocumentView, pointer_form};
+use crate::ocaml::model::{Document, node};
+use crate::ocaml::primitive::header::Counts;
+use crate::ocaml::primitive::number::fits;
+use crate::ocaml::spec::{HeaderKind, INT_BITS, Kind, Tag, default_colour};
 use crate::view::{Describe, Form};
-use crate::wire::{Arena, Node};
+use crate::wire::Node;
 use alloc::{vec, vec::Vec};
 
-pub(super) const LIST: &str = "list";
-pub(super) const SHARED: &str = "shared";
+pub(crate) const LIST: &str = "list";
+pub(crate) const SHARED: &str = "shared";
 
-pub(super) struct Exact<'d> {
+pub(crate) struct Exact<'d> {
     document: &'d Document<'d>,
     view: DocumentView<'d>,
+    /// For each node, how many places hold it.
     uses: Vec<u8>,
 }
 
@@ -26,18 +28,8 @@ fn counts(counts: Counts) -> Form<'static> {
     Form::Array([counts.objects, counts.size_32, counts.size_64].map(unsigned).into())
 }
 
-/// An infix or a code pointer. `hole` gives what stands for the edge to a closure.
-pub(super) fn pointer(arena: &Arena<'_>, node: Node, hole: impl Fn(u32) -> u32) -> Form<'static> {
-    let (base, offset) = node::pointer_parts(arena, node);
-    let form = Form::tagged(node::kind(node).name(), Form::Int(offset.into()));
-    match node::kind(node) {
-        Kind::Infix => form.with("closure", Form::Child(hole(base))),
-        _ => form.with("digest", Form::Text(notation::hex(arena.bytes(arena.node(base))).into())),
-    }
-}
-
 impl<'d> Exact<'d> {
-    pub(super) fn new(document: &'d Document<'d>) -> Self {
+    pub(crate) fn new(document: &'d Document<'d>) -> Self {
         Self { document, view: DocumentView::new(&document.arena), uses: document.arena.uses(document.root) }
     }
 
@@ -78,18 +70,22 @@ impl<'d> Exact<'d> {
 
 impl Describe for Exact<'_> {
     fn part(&self) -> Vec<(&'static str, Form<'_>)> {
-        let Document { arena, envelope, root, .. } = self.document;
-        let misstated = envelope
+        let Document { arena, packaging, root, .. } = self.document;
+        let misstated = packaging
             .misstated
             .map(|misstated| Form::tagged("stated", counts(misstated.stated)).with("actual", counts(misstated.actual)));
         let keys = [
-            ("model", (envelope.model != Model::Small).then(|| Form::Text(envelope.model.row().name.into()))),
-            ("reserved", (envelope.reserved != 0).then(|| unsigned(envelope.reserved))),
-            ("colour", (envelope.colour != default_colour()).then(|| Form::Int(envelope.colour.into()))),
-            ("no_sharing", envelope.uncounted.then_some(Form::Bool(true))),
+            (
+                "model",
+                (packaging.header_kind != HeaderKind::Small)
+                    .then(|| Form::Text(packaging.header_kind.row().name.into())),
+            ),
+            ("reserved", (packaging.reserved != 0).then(|| unsigned(packaging.reserved))),
+            ("colour", (packaging.colour != default_colour()).then(|| Form::Int(packaging.colour.into()))),
+            ("no_sharing", packaging.uncounted.then_some(Form::Bool(true))),
             ("wrong_counts", misstated),
-            ("padding", (envelope.padding.len() > 0).then(|| Form::Bytes(arena.bytes(envelope.padding).into()))),
-            ("packed", (!envelope.packed.is_empty()).then(|| Form::Bytes(envelope.packed.as_slice().into()))),
+            ("padding", (packaging.padding.len() > 0).then(|| Form::Bytes(arena.bytes(packaging.padding).into()))),
+            ("packed", (!packaging.packed.is_empty()).then(|| Form::Bytes(packaging.packed.as_slice().into()))),
             ("value", Some(Form::Child(*root))),
         ];
         keys.into_iter().filter_map(|(key, form)| Some((key, form?))).collect()
@@ -102,13 +98,13 @@ impl Describe for Exact<'_> {
         let Some(kind) = tag.kind() else {
             return Form::tagged(SHARED, Form::Child(node::resolve(arena, index))).with("code", code);
         };
-        // Without its code, an empty float array would come back as the atom.
+        // An empty float array always names its code. Without one it would be read back as a block without fields.
         let is_usual = tag == node::usual_tag(node) && (kind != Kind::FloatArray || node.len() > 0);
         let tagged = |content| Form::tagged(kind.name(), content);
         let form = match kind {
             Kind::Int => match Form::int(node.bits() as i64) {
                 bare @ Form::Int(_) if is_usual => return bare,
-                number => tagged(number).with_if(!node::fits(node.bits() as i64, INT_BITS), "wraps", Form::Bool(true)),
+                number => tagged(number).with_if(!fits(node.bits() as i64, INT_BITS), "wraps", Form::Bool(true)),
             },
             Kind::String => match str::from_utf8(arena.bytes(node)) {
                 Ok(text) if is_usual => return Form::Text(text.into()),
@@ -122,7 +118,7 @@ impl Describe for Exact<'_> {
             },
             Kind::Float => tagged(Form::float(f64::from_bits(node.bits()))),
             Kind::FloatArray => tagged(Form::Array(node::floats(arena, node).map(Form::float).collect())),
-            Kind::CodePointer | Kind::Infix => pointer(arena, node, |edge| edge),
+            Kind::CodePointer | Kind::Infix => pointer_form(arena, node, |edge| edge),
             Kind::Custom => {
                 let (form, usual) = self.custom(node);
                 return form.with_if(usual != Some(tag), "code", code);

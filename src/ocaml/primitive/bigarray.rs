@@ -1,12 +1,13 @@
 //! Bigarrays, the custom blocks that hold many numbers.
 
-use super::custom::{signed, take, unsigned};
-use super::node::fits;
-use super::spec::{Builtin, ELEMENT_MASK, Element, FORTRAN_FLAG, MAX_RANK, Number, Payload};
+use super::number::{fits, half, signed, unsigned};
+use super::take;
+use crate::ocaml::spec::{Builtin, ELEMENT_MASK, Element, FORTRAN_FLAG, MAX_RANK, Number, Payload};
 use crate::wire::{Cursor, Input};
 use crate::{Error, ErrorKind, Result};
 use alloc::{format, vec::Vec};
 
+/// What an `int` or a `nativeint` takes in an array whose elements all fit a 32-bit machine.
 const NARROW_BYTES: usize = size_of::<i32>();
 
 /// The order of a bigarray's elements.
@@ -20,7 +21,7 @@ pub enum Layout {
 }
 
 impl Layout {
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::C => "c_layout",
             Self::Fortran => "fortran_layout",
@@ -58,7 +59,8 @@ fn numbers(element: Element, dimensions: &[u64]) -> Option<u64> {
 }
 
 impl<'d> Bigarray<'d> {
-    pub(super) fn read(bytes: &'d [u8], input: &mut Cursor<'d>, escape: Option<u16>) -> Result<Self> {
+    /// Reads a payload from a cursor over `bytes`. `escape` is the 16-bit dimension that stands for a 64-bit one.
+    pub(crate) fn read(bytes: &'d [u8], input: &mut Cursor<'d>, escape: Option<u16>) -> Result<Self> {
         let start = input.position();
         let malformed = |message| Error::new(ErrorKind::Malformed, message).at(start);
         let rank = u32::from_be_bytes(input.array()?) as usize;
@@ -122,19 +124,8 @@ impl<'d> Bigarray<'d> {
     }
 }
 
-/// An IEEE 754 binary16 number.
-fn half(bits: u16) -> f64 {
-    let (exponent, fraction) = (bits >> 10 & 0x1f, bits & 0x3ff);
-    let magnitude = match exponent {
-        0 => f64::from(fraction) / f64::from(1 << 24),
-        0x1f => f64::from_bits(f64::INFINITY.to_bits() | u64::from(fraction) << 42),
-        _ => f64::from(fraction | 1 << 10) * f64::from(1 << exponent) / f64::from(1 << 25),
-    };
-    if bits >> 15 == 0 { magnitude } else { -magnitude }
-}
-
 /// The payload that OCaml writes. None unless `data` holds the numbers that the dimensions call for.
-pub(super) fn encode(element: Element, layout: Layout, dimensions: &[u64], data: &[u8]) -> Option<Vec<u8>> {
+pub(crate) fn encode(element: Element, layout: Layout, dimensions: &[u64], data: &[u8]) -> Option<Vec<u8>> {
     let Payload::Bigarray { escape: Some(escape) } = Builtin::Bigarray.row().payload else { return None };
     let row = element.row();
     if dimensions.len() > MAX_RANK || numbers(element, dimensions)?.checked_mul(row.bytes as u64)? != data.len() as u64
@@ -157,4 +148,16 @@ pub(super) fn encode(element: Element, layout: Layout, dimensions: &[u64], data:
         _ => payload.extend(data),
     }
     Some(payload)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ints_take_four_bytes_only_if_all_fit_31_bits() {
+        let payload = |int: i64| hex::encode(encode(Element::Int, Layout::C, &[1], &int.to_be_bytes()).unwrap());
+        assert_eq!(payload(0x3fff_ffff), "00000001000000080001003fffffff");
+        assert_eq!(payload(0x4000_0000), "00000001000000080001010000000040000000");
+    }
 }

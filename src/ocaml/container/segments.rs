@@ -1,83 +1,16 @@
 //! Cuts a compiler's file or a channel into magics, values and other bytes.
 
-use super::spec::{FileKind, FilePart, VERSION_DIGITS};
-use super::{Document, ReadOptions, Stream};
-use crate::wire::{Cursor, Row, Trace, path, text};
+use crate::ocaml::model::Document;
+use crate::ocaml::primitive::magic::{Magic, OFFSET_BYTES};
+use crate::ocaml::read::{ReadOptions, Stream};
+use crate::ocaml::spec::{FileKind, FilePart};
+use crate::wire::{Cursor, Row, Trace, path};
 use crate::{Error, ErrorKind, Result};
-use alloc::{borrow::Cow, format, string::String, vec::Vec};
-
-const OFFSET_BYTES: usize = size_of::<u32>();
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Magic {
-    pub(super) kind: FileKind,
-    prefix: &'static str,
-    pub(super) version: u32,
-}
-
-impl Magic {
-    /// The known magics, without their versions.
-    pub(super) fn prefixes() -> impl Iterator<Item = (FileKind, &'static str)> {
-        FileKind::ALL.iter().flat_map(|kind| kind.row().magics.iter().map(|prefix| (*kind, *prefix)))
-    }
-
-    /// Whether `bytes` start with a known magic up to the letter of its kind.
-    pub(super) fn resembles(bytes: &[u8]) -> bool {
-        Self::prefixes()
-            .any(|(_, prefix)| prefix.as_bytes().split_last().is_some_and(|(_, stem)| bytes.starts_with(stem)))
-    }
-
-    /// Whether `bytes` end inside what could be a magic of this kind.
-    fn is_cut(bytes: &[u8], kind: FileKind) -> bool {
-        let is_start_of = |prefix: &str| bytes.iter().zip(prefix.as_bytes()).all(|(a, b)| a == b);
-        kind.row().magics.iter().any(|prefix| bytes.len() < prefix.len() + VERSION_DIGITS && is_start_of(prefix))
-    }
-
-    #[cold]
-    pub(super) fn unknown(bytes: &[u8]) -> Error {
-        if FileKind::ALL.iter().any(|kind| Self::is_cut(bytes, *kind)) {
-            return Error::new(ErrorKind::Truncated, "the data ends inside the magic of a compiler's file").at(0);
-        }
-        let length = Self::prefixes().map(|(_, prefix)| prefix.len() + VERSION_DIGITS).max().unwrap_or(0);
-        let start = text::escaped(bytes.get(..length).unwrap_or(bytes), length);
-        let kinds: Vec<_> = FileKind::ALL.iter().map(|kind| kind.name()).collect();
-        let message = format!("\"{start}\" is the magic of none of the known compiler's files: {}", kinds.join(", "));
-        Error::new(ErrorKind::UnknownMagic, message).at(0)
-    }
-
-    /// The magic at the start of `bytes`.
-    pub(super) fn of(bytes: &[u8]) -> Option<Self> {
-        let (kind, prefix) = Self::prefixes().find(|(_, prefix)| bytes.starts_with(prefix.as_bytes()))?;
-        let digits = bytes.get(prefix.len()..prefix.len() + VERSION_DIGITS)?;
-        let version =
-            digits.iter().try_fold(0, |number, digit| Some(number * 10 + char::from(*digit).to_digit(10)?))?;
-        Some(Self { kind, prefix, version })
-    }
-
-    pub(super) fn text(self) -> String {
-        format!("{}{:02$}", self.prefix, self.version, VERSION_DIGITS)
-    }
-
-    fn has_offset(self) -> bool {
-        matches!(self.kind.row().parts.first(), Some(FilePart::Skipped(_)))
-    }
-
-    /// Appends the magic and, if the kind has one, the offset of what comes after `skipped` more bytes.
-    pub(super) fn put(self, skipped: usize, out: &mut Vec<u8>) -> Result<()> {
-        out.extend(self.text().bytes());
-        if self.has_offset() {
-            let offset = u32::try_from(out.len() + OFFSET_BYTES + skipped);
-            out.extend(
-                offset.map_err(|_| Error::new(ErrorKind::Inexpressible, "the code is over 4 GiB"))?.to_be_bytes(),
-            );
-        }
-        Ok(())
-    }
-}
+use alloc::{borrow::Cow, format};
 
 #[derive(Clone, Debug, PartialEq)]
 #[allow(clippy::large_enum_variant, reason = "most segments are values")]
-pub(super) enum Segment<'a> {
+pub(crate) enum Segment<'a> {
     /// With the length of the bytes that its offset skips.
     Magic(Magic, usize),
     Value(&'static str, Document<'a>),
@@ -85,12 +18,13 @@ pub(super) enum Segment<'a> {
 }
 
 /// Reads a compiler's file or a channel of values, a segment at a time.
-pub(super) struct Segments<'a> {
+pub(crate) struct Segments<'a> {
     bytes: &'a [u8],
     offset: usize,
     options: ReadOptions,
     /// The last magic read, and the parts of its file that are still to come.
     file: Option<(FileKind, &'static [FilePart])>,
+    /// How many bytes lie between the last magic's offset and the place that it points at.
     skipped: usize,
     has_failed: bool,
 }
@@ -107,7 +41,7 @@ impl<T: Trace> Trace for Shifted<'_, T> {
 }
 
 impl<'a> Segments<'a> {
-    pub(super) fn new(bytes: &'a [u8], options: &ReadOptions) -> Self {
+    pub(crate) fn new(bytes: &'a [u8], options: &ReadOptions) -> Self {
         Self { bytes, offset: 0, options: options.clone(), file: None, skipped: 0, has_failed: false }
     }
 
@@ -116,7 +50,7 @@ impl<'a> Segments<'a> {
     }
 
     /// The next segment and its bytes. Nothing follows an error.
-    pub(super) fn next(&mut self, trace: &mut impl Trace) -> Option<Result<(Segment<'a>, &'a [u8])>> {
+    pub(crate) fn next(&mut self, trace: &mut impl Trace) -> Option<Result<(Segment<'a>, &'a [u8])>> {
         if self.has_failed {
             return None;
         }
@@ -132,6 +66,7 @@ impl<'a> Segments<'a> {
                 }
             }
             _ if start > 0 && self.rest().is_empty() => return None,
+            // The file's own parts are read, but a `.cmi` may be the start of a `.cmt`.
             Some((kind, [])) => match magic.filter(|magic| Some(magic.kind) == kind.row().followed_by) {
                 Some(magic) => self.magic(magic, trace),
                 None if kind.row().followed_by.is_some_and(|next| Magic::is_cut(self.rest(), next)) => {
@@ -139,6 +74,7 @@ impl<'a> Segments<'a> {
                 }
                 None => self.raw("trailing", self.rest().len(), trace),
             },
+            // No magic has been read: this is the start of the input, or the middle of a channel.
             None => match magic.filter(|_| start == 0) {
                 Some(magic) => self.magic(magic, trace),
                 None if start == 0 && Magic::resembles(self.bytes) => Err(Magic::unknown(self.bytes)),
@@ -167,9 +103,10 @@ impl<'a> Segments<'a> {
     }
 
     fn magic(&mut self, magic: Magic, trace: &mut impl Trace) -> Result<Segment<'a>> {
+        // The limit on input is for each value of a channel, but for the whole of a compiler's file.
         Cursor::whole(self.bytes, &self.options.limits)?;
         let meaning = format!("{}: a .{} of version {}", magic.text(), magic.kind, magic.version);
-        self.take("magic", magic.prefix.len() + VERSION_DIGITS, &meaning, trace)?;
+        self.take("magic", magic.len(), &meaning, trace)?;
         self.file = Some((magic.kind, magic.kind.row().parts));
         if magic.has_offset() {
             let start = self.offset;

@@ -1,24 +1,28 @@
 //! Where in a value the reader is, for paths, the depth limit and `explain`.
 
-use super::node::{is_pair, reserve};
+use crate::ocaml::model::node::is_pair;
+use crate::ocaml::primitive::reserve;
 use crate::wire::{Arena, Node, path};
 use alloc::{format, string::String, vec, vec::Vec};
 
-/// The edge being filled at each level, from the root's on. A block's edges lie after those of all its ancestors.
-pub(super) struct Trail {
+/// The blocks that the reader has started and not finished.
+pub(crate) struct Nesting {
+    /// The edge being filled at each level, from the root's on.
     edges: Vec<u32>,
+    /// The most levels that the payload has bytes for.
     bound: usize,
-    /// How many of the open blocks go on a list, which `explain` does not indent.
+    /// How many of the open blocks are links: pairs in the second field of a pair. `explain` does not indent those,
+    /// so that a list stays flat.
     links: usize,
 }
 
-impl Trail {
-    pub(super) fn new(length: usize) -> Self {
+impl Nesting {
+    pub(crate) fn new(length: usize) -> Self {
         Self { edges: vec![0], bound: length + 1, links: 0 }
     }
 
     /// How many blocks are open.
-    pub(super) fn depth(&self) -> usize {
+    pub(crate) fn depth(&self) -> usize {
         self.edges.len() - 1
     }
 
@@ -40,7 +44,7 @@ impl Trail {
     }
 
     /// Moves on to the edge that the reader fills next.
-    pub(super) fn advance(&mut self, arena: &Arena<'_>, edge: u32) {
+    pub(crate) fn advance(&mut self, arena: &Arena<'_>, edge: u32) {
         let filled = self.edges.last().and_then(|last| arena.edges.get(*last as usize));
         let node = filled.map_or(Node::EMPTY, |index| arena.node(*index));
         if node.is_parent() && node.len() > 0 && node.first_edge() == edge {
@@ -49,6 +53,7 @@ impl Trail {
             self.links += usize::from(self.is_link(arena));
             return;
         }
+        // A block's edges lie after those of all its ancestors, so the levels at or past `edge` are finished.
         while self.depth() > 0 && self.edges.last().is_some_and(|last| *last >= edge) {
             self.links -= usize::from(self.is_link(arena));
             self.edges.pop();
@@ -62,13 +67,13 @@ impl Trail {
         self.field(arena, level).map(|(_, field)| format!("[{field}]")).unwrap_or_default()
     }
 
-    /// The path by fields. Whether a chain of pairs is a list does not show before its end.
-    pub(super) fn path(&self, arena: &Arena<'_>) -> String {
+    /// The path, field by field. It cannot index a list flat, as only the end of a chain of pairs shows it to be one.
+    pub(crate) fn path(&self, arena: &Arena<'_>) -> String {
         path::join(path::ROOT, self.depth(), |level| self.step(arena, level + 1))
     }
 
     /// The indentation and the place of the value just read.
-    pub(super) fn place(&self, arena: &Arena<'_>, index: u32) -> (usize, String) {
+    pub(crate) fn place(&self, arena: &Arena<'_>, index: u32) -> (usize, String) {
         let is_link = is_pair(arena.node(index)) && self.is_tail(arena, self.depth());
         (self.depth() - self.links - usize::from(is_link), self.step(arena, self.depth()))
     }

@@ -1,9 +1,11 @@
 //! A handle on one value of a document.
 
-use super::bigarray::Bigarray;
-use super::custom::{Content, Custom};
+use super::custom::Custom;
+use super::node;
 use super::view::DocumentView;
-use super::{Kind, node};
+use crate::ocaml::primitive::bigarray::Bigarray;
+use crate::ocaml::primitive::custom::Decoded;
+use crate::ocaml::spec::Kind;
 use crate::wire::{Arena, Node, slice_iterator};
 use crate::{Id, view};
 use alloc::{borrow::Cow, string::String};
@@ -31,7 +33,7 @@ pub struct Value<'d> {
 
 impl<'d> Value<'d> {
     #[inline]
-    pub(super) fn new(arena: &'d Arena<'d>, edge: u32) -> Self {
+    pub(crate) fn new(arena: &'d Arena<'d>, edge: u32) -> Self {
         Self { arena, index: node::resolve(arena, edge) }
     }
 
@@ -40,7 +42,7 @@ impl<'d> Value<'d> {
         Some(self.arena.node(self.index)).filter(|node| node::kind(*node) == kind)
     }
 
-    fn content(self) -> Option<Content<'d>> {
+    fn content(self) -> Option<Decoded<'d>> {
         Custom::of(self.arena, self.of_kind(Kind::Custom)?).content()
     }
 
@@ -98,7 +100,7 @@ impl<'d> Value<'d> {
 
     /// A bigarray.
     pub fn as_bigarray(self) -> Option<Bigarray<'d>> {
-        if let Content::Bigarray(array) = self.content()? { Some(array) } else { None }
+        if let Decoded::Bigarray(array) = self.content()? { Some(array) } else { None }
     }
 
     /// The identifier and the payload of any custom block.
@@ -138,9 +140,18 @@ impl<'d> Value<'d> {
     }
 
     /// The items of a list. It takes a walk to the list's end to know that it is one; a cycle is not.
+    ///
+    /// ```
+    /// // Marshal.to_string [1; 2] []
+    /// let bytes = b"\x84\x95\xa6\xbe\0\0\0\x05\0\0\0\x02\0\0\0\x06\0\0\0\x06\xa0\x41\xa0\x42\x40";
+    /// let document = marshalry::ocaml::Document::parse(bytes)?;
+    /// let numbers: Vec<_> = document.root().list().unwrap().filter_map(|item| item.as_i64()).collect();
+    /// assert_eq!(numbers, [1, 2]);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     pub fn list(self) -> Option<List<'d>> {
         let (mut end, mut length) = (self.index, 0usize);
-        // A cycle comes back to the cell that was noted at the last power of two.
+        // Brent's method finds a cycle without memory: note the cell at each power of two, and see if it comes again.
         let mut noted = end;
         while let Some((_, tail)) = node::pair(self.arena, end) {
             (end, length) = (tail, length + 1);

@@ -1,19 +1,21 @@
 //! From the exact JSON form to bytes.
 
-use super::custom::{Custom, cursor};
-use super::document::{Envelope, Misstated, unpack};
 use super::exact::{LIST, SHARED};
-use super::header::{Counts, Header};
-use super::node::{self, FLOAT_BYTES, OWN_COLOUR};
-use super::segments::Magic;
-use super::spec::{Builtin, Framing, INT_BITS, Kind, Model, Shape, Tag};
-use super::{Document, ReadOptions};
 use crate::Result;
 use crate::json::{self, ExactPart, Json, Object, Restorer};
+use crate::ocaml::model::custom::Custom;
+use crate::ocaml::model::node::{self, FLOAT_BYTES, OWN_COLOUR};
+use crate::ocaml::model::{Document, Misstated, Packaging};
+use crate::ocaml::primitive::cursor;
+use crate::ocaml::primitive::header::{Counts, Header};
+use crate::ocaml::primitive::magic::Magic;
+use crate::ocaml::primitive::number::fits;
+use crate::ocaml::read::{ReadOptions, unpack};
+use crate::ocaml::spec::{Builtin, Framing, HeaderKind, INT_BITS, Kind, Shape, Tag};
 use crate::wire::{Input, Node, Silent};
 use alloc::{format, vec::Vec};
 
-pub(super) fn file(parts: Vec<ExactPart<'_>>, options: &ReadOptions) -> Result<Vec<u8>> {
+pub(crate) fn file(parts: Vec<ExactPart<'_>>, options: &ReadOptions) -> Result<Vec<u8>> {
     let (mut out, mut parts) = (Vec::new(), parts.into_iter().peekable());
     while let Some(part) = parts.next() {
         match part {
@@ -54,44 +56,44 @@ fn colour(json: Json<'_>) -> Result<u8> {
     Some(json.int()?).filter(|colour| *colour < OWN_COLOUR).ok_or_else(|| json.error("a colour is 0, 1, 2 or 3"))
 }
 
-fn envelope(keys: &mut Object<'_>) -> Result<Envelope> {
-    let mut envelope = Envelope::new(Model::Small);
+fn packaging(keys: &mut Object<'_>) -> Result<Packaging> {
+    let mut packaging = Packaging::new(HeaderKind::Small);
     if let Some(json) = keys.take("model") {
         let name = json.text()?;
-        let model = Model::ALL.iter().find(|model| model.row().name == name);
-        envelope.model = *model.ok_or_else(|| json.error("the model is \"small\", \"big\" or \"compressed\""))?;
+        let kind = HeaderKind::ALL.iter().find(|kind| kind.row().name == name);
+        packaging.header_kind = *kind.ok_or_else(|| json.error("the model is \"small\", \"big\" or \"compressed\""))?;
     }
-    envelope.reserved = keys.take("reserved").map_or(Ok(0), Json::int::<u32>)?.into();
-    envelope.colour = keys.take("colour").map_or(Ok(envelope.colour), colour)?;
-    envelope.uncounted = keys.flag("no_sharing")?;
+    packaging.reserved = keys.take("reserved").map_or(Ok(0), Json::int::<u32>)?.into();
+    packaging.colour = keys.take("colour").map_or(Ok(packaging.colour), colour)?;
+    packaging.uncounted = keys.flag("no_sharing")?;
     if let Some(json) = keys.take("wrong_counts") {
         let mut both = json.object()?;
         let (stated, actual) = (counts(both.need("stated")?)?, counts(both.need("actual")?)?);
-        envelope.misstated = Some(Misstated { stated, actual });
+        packaging.misstated = Some(Misstated { stated, actual });
         both.finish()?;
     }
-    Ok(envelope)
+    Ok(packaging)
 }
 
 /// What a header and its frames unpack to.
 fn unpacked(packed: &[u8], options: &ReadOptions) -> Result<Option<Vec<u8>>> {
     let mut input = cursor(packed);
     let header = Header::read(&mut input, &mut Silent)?;
-    let payload = header.model.is_compressed().then(|| unpack(&header, &mut input, options, &mut Silent));
+    let payload = header.kind.is_compressed().then(|| unpack(&header, &mut input, options, &mut Silent));
     Ok(payload.transpose()?.filter(|_| input.position() == packed.len()))
 }
 
 fn document(mut keys: Object<'_>, options: &ReadOptions) -> Result<Document<'static>> {
-    let mut envelope = envelope(&mut keys)?;
+    let mut packaging = packaging(&mut keys)?;
     let mut values = Values { restorer: Restorer::new(), pointers: Vec::new() };
     if let Some(json) = keys.take("padding") {
-        envelope.padding = values.restorer.arena.with_bytes(0, &json.bytes()?);
+        packaging.padding = values.restorer.arena.with_bytes(0, &json.bytes()?);
     }
     let mut payload = Vec::new();
     if let Some(json) = keys.take("packed") {
-        envelope.packed = json.bytes()?.into_owned();
+        packaging.packed = json.bytes()?.into_owned();
         let refused = |reason: &str| json.error(reason).with_hint("Without \"packed\", the value is compressed anew");
-        let found = unpacked(&envelope.packed, options).map_err(|error| refused(error.message()))?;
+        let found = unpacked(&packaging.packed, options).map_err(|error| refused(error.message()))?;
         payload = found.ok_or_else(|| refused("expected one compressed value"))?;
     }
     let root = values.restorer.child(keys.need("value")?)?;
@@ -101,7 +103,7 @@ fn document(mut keys: Object<'_>, options: &ReadOptions) -> Result<Document<'sta
         values.restorer.arena.set(index, node);
     }
     values.check_pointers(root)?;
-    Ok(Document::assemble(values.restorer.arena.attach(payload.into()), root, envelope))
+    Ok(Document::assemble(values.restorer.arena.attach(payload.into()), root, packaging))
 }
 
 /// What the first key of a value names.
@@ -234,7 +236,8 @@ impl<'j> Values<'j> {
         Ok(Custom { identifier: row.identifier, payload, sizes }.store(&mut self.restorer.arena, size.tag()))
     }
 
-    /// Pointers take no object number, so a ring of them would be written without end.
+    /// Refuses a pointer that is used twice. OCaml cannot refer back to one, so the writer repeats it at each use, and
+    /// one that leads to itself would be written without end.
     fn check_pointers(&self, root: u32) -> Result<()> {
         let arena = &self.restorer.arena;
         let uses = if self.pointers.is_empty() { Vec::new() } else { arena.uses(root) };
@@ -252,7 +255,7 @@ impl<'j> Values<'j> {
 
 fn int(json: Json<'_>, wraps: bool) -> Result<Node> {
     match json.int()? {
-        value if wraps || node::fits(value, INT_BITS) => Ok(node::int(value)),
+        value if wraps || fits(value, INT_BITS) => Ok(node::int(value)),
         _ => Err(json.error(format!("the integer does not fit {INT_BITS} bits")).with_hint("Write {\"int64\": …}")),
     }
 }

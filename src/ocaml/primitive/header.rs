@@ -1,16 +1,18 @@
 //! The header before each value, and the counts in it.
 
-use super::spec::{Field, Model, Width};
+use super::literal::hex;
+use super::magic::Magic;
+use crate::ocaml::spec::{Field, HeaderKind, Width};
 use crate::wire::{Input, Row, Trace};
 use crate::{Error, ErrorKind, Result};
 use alloc::{format, string::String, vec::Vec};
 
 /// What a reader must set aside: entries in its table of objects, and words of heap on 32 and on 64 bits.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Counts {
-    pub(super) objects: u64,
-    pub(super) size_32: u64,
-    pub(super) size_64: u64,
+pub(crate) struct Counts {
+    pub(crate) objects: u64,
+    pub(crate) size_32: u64,
+    pub(crate) size_64: u64,
 }
 
 impl Counts {
@@ -23,7 +25,7 @@ impl Counts {
     }
 
     #[inline(always)]
-    pub(super) fn add_blocks(&mut self, blocks: usize, fields: usize) {
+    pub(crate) fn add_blocks(&mut self, blocks: usize, fields: usize) {
         let words = blocks as u64 + fields as u64;
         self.objects += blocks as u64;
         self.size_32 = self.size_32.wrapping_add(words);
@@ -32,46 +34,47 @@ impl Counts {
 
     /// A string is padded to a whole word with one byte at least.
     #[inline(always)]
-    pub(super) fn add_string(&mut self, length: usize) {
+    pub(crate) fn add_string(&mut self, length: usize) {
         self.add(length as u64 / 4 + 1, length as u64 / 8 + 1);
     }
 
     #[inline(always)]
-    pub(super) fn add_floats(&mut self, count: usize) {
+    pub(crate) fn add_floats(&mut self, count: usize) {
         self.add(2 * count as u64, count as u64);
     }
 
     /// A custom block's first word points to its operations.
-    pub(super) fn add_custom(&mut self, (bytes_32, bytes_64): (u32, u64)) {
+    pub(crate) fn add_custom(&mut self, (bytes_32, bytes_64): (u32, u64)) {
         self.add(1 + u64::from(bytes_32).div_ceil(4), 1 + bytes_64.div_ceil(8));
     }
 }
 
+/// The fields of all kinds of header. Those that its kind lacks are 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Header {
-    pub(super) model: Model,
-    pub(super) reserved: u64,
-    pub(super) compressed_length: u64,
-    pub(super) length: u64,
-    pub(super) counts: Counts,
+pub(crate) struct Header {
+    pub(crate) kind: HeaderKind,
+    pub(crate) reserved: u64,
+    pub(crate) compressed_length: u64,
+    pub(crate) length: u64,
+    pub(crate) counts: Counts,
 }
 
-impl Model {
-    pub(super) fn of(bytes: &[u8]) -> Option<Self> {
-        Self::ALL.iter().copied().find(|model| bytes.starts_with(&model.row().magic))
+impl HeaderKind {
+    pub(crate) fn of(bytes: &[u8]) -> Option<Self> {
+        Self::ALL.iter().copied().find(|kind| bytes.starts_with(&kind.row().magic))
     }
 
-    pub(super) fn has(self, field: Field) -> bool {
+    pub(crate) fn has(self, field: Field) -> bool {
         self.row().fields.iter().any(|(other, _)| *other == field)
     }
 
-    pub(super) fn is_compressed(self) -> bool {
+    pub(crate) fn is_compressed(self) -> bool {
         self.has(Field::CompressedLength)
     }
 }
 
 impl Field {
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Reserved => "reserved",
             Self::HeaderSize => "header_size",
@@ -84,6 +87,7 @@ impl Field {
     }
 }
 
+/// A variable-length quantity has this many bits in each byte. The top bit says that another byte follows.
 const VLQ_BITS: u32 = 7;
 const VLQ_MORE: u8 = 1 << VLQ_BITS;
 const U6_MAX: u8 = (1 << 6) - 1;
@@ -109,7 +113,7 @@ impl Width {
         }
     }
 
-    /// Whether the number fitted.
+    /// Appends a number, and tells whether it fitted.
     fn put(self, number: u64, out: &mut Vec<u8>) -> bool {
         match self {
             Self::U6 => out.push(number as u8),
@@ -126,7 +130,7 @@ impl Width {
 }
 
 /// Gives `explain` the bytes taken since `start`, which belong to no value.
-pub(super) fn trace_bytes<T: Trace>(
+pub(crate) fn trace_bytes<T: Trace>(
     trace: &mut T,
     input: &impl Input,
     start: usize,
@@ -140,8 +144,8 @@ pub(super) fn trace_bytes<T: Trace>(
 }
 
 impl Header {
-    pub(super) fn new(model: Model) -> Self {
-        Self { model, reserved: 0, compressed_length: 0, length: 0, counts: Counts::default() }
+    pub(crate) fn new(kind: HeaderKind) -> Self {
+        Self { kind, reserved: 0, compressed_length: 0, length: 0, counts: Counts::default() }
     }
 
     fn field(&mut self, field: Field) -> Option<&mut u64> {
@@ -157,21 +161,22 @@ impl Header {
     }
 
     /// Reads from the start of the input.
-    pub(super) fn read(input: &mut impl Input, trace: &mut impl Trace) -> Result<Self> {
-        // A byte at a time, which tells a stream's end and a few stray bytes from a cut magic number.
-        let model = loop {
+    pub(crate) fn read(input: &mut impl Input, trace: &mut impl Trace) -> Result<Self> {
+        // The magic is read a byte at a time, so that fewer than four stray bytes are reported as no magic, and only
+        // the true start of one as data that ends too soon.
+        let kind = loop {
             input.byte()?;
-            if let Some(model) = Model::of(input.since(0)) {
-                break model;
-            } else if !Model::ALL.iter().any(|model| model.row().magic.starts_with(input.since(0))) {
+            if let Some(kind) = HeaderKind::of(input.since(0)) {
+                break kind;
+            } else if !HeaderKind::ALL.iter().any(|kind| kind.row().magic.starts_with(input.since(0))) {
                 return Err(unknown_magic(input.bytes()));
             }
         };
-        trace_bytes(trace, input, 0, "magic", || format!("a value with the {} header", model.row().name));
+        trace_bytes(trace, input, 0, "magic", || format!("a value with the {} header", kind.row().name));
 
-        let mut header = Self::new(model);
+        let mut header = Self::new(kind);
         let mut size = None;
-        for &(field, width) in model.row().fields {
+        for &(field, width) in kind.row().fields {
             let start = input.position();
             let number = width.read(input)?;
             trace_bytes(trace, input, start, field.name(), || format!("{number}"));
@@ -180,6 +185,7 @@ impl Header {
                 None => size = Some((number as usize, start)),
             }
         }
+        // A header that states its own size may have fields of a later OCaml, which readers skip.
         if let Some((size, offset)) = size {
             let end = input.position();
             let message = || format!("the header gives its own size as {size} bytes, but its fields take {end}");
@@ -190,11 +196,11 @@ impl Header {
     }
 
     /// None if a number does not fit its field.
-    pub(super) fn to_bytes(mut self) -> Option<Vec<u8>> {
+    pub(crate) fn to_bytes(mut self) -> Option<Vec<u8>> {
         let mut out = Vec::with_capacity(U6_MAX.into());
-        out.extend(self.model.row().magic);
+        out.extend(self.kind.row().magic);
         let mut size_at = None;
-        for &(field, width) in self.model.row().fields {
+        for &(field, width) in self.kind.row().fields {
             if field == Field::HeaderSize {
                 size_at = Some(out.len());
             }
@@ -209,11 +215,35 @@ impl Header {
 
 #[cold]
 fn unknown_magic(bytes: &[u8]) -> Error {
-    let bytes = bytes.get(..Model::Small.row().magic.len()).unwrap_or(bytes);
-    let message = format!("a marshalled OCaml value cannot start with the bytes {}", super::notation::hex(bytes));
+    let bytes = bytes.get(..HeaderKind::Small.row().magic.len()).unwrap_or(bytes);
+    let message = format!("a marshalled OCaml value cannot start with the bytes {}", hex(bytes));
     let error = Error::new(ErrorKind::UnknownMagic, message).at(0);
-    if super::segments::Magic::prefixes().any(|(_, prefix)| prefix.as_bytes().starts_with(bytes)) {
-        return error.with_hint("It starts like a compiler's file, which ocaml::CompilerFile reads");
+    if Magic::prefixes().any(|(_, prefix)| prefix.as_bytes().starts_with(bytes)) {
+        return error.with_remedy(
+            "It starts like a compiler's file, which ocaml::CompilerFile reads",
+            "It starts like a compiler's file, which must be a file of its own",
+        );
     }
     error
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ocaml::primitive::cursor;
+
+    #[test]
+    fn a_quantity_has_its_high_bits_first() {
+        for (number, bytes) in [(0, "00"), (127, "7f"), (128, "8100"), (u64::MAX, "81ffffffffffffffff7f")] {
+            let mut out = Vec::new();
+            Width::Vlq.put(number, &mut out);
+            assert_eq!((hex(&out), Width::Vlq.read(&mut cursor(&out)).unwrap()), (bytes.into(), number));
+        }
+    }
+
+    #[test]
+    fn a_length_of_33_bits_needs_the_big_header() {
+        let size = |kind| Header { length: 1 << 32, ..Header::new(kind) }.to_bytes().map(|bytes| bytes.len());
+        assert_eq!([HeaderKind::Small, HeaderKind::Big].map(size), [None, Some(32)]);
+    }
 }

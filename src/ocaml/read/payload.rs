@@ -1,14 +1,16 @@
-//! Reads a payload into an arena.
+//! Reads a payload, the bytes after the header, into an arena.
 //!
-//! There is no stack. An edge that is not filled yet holds the position of the edge to fill after it, so the last
-//! field of a block leads straight on to wherever its parent left off.
+//! A block states its size before its fields, so all its edges are made at once and filled as the fields arrive. That
+//! makes a stack needless: until an edge is filled, it holds the position of the edge to fill after it. For a block's
+//! last field that is wherever the block's parent left off.
 
-use super::custom::cursor;
-use super::header::{Counts, Header};
-use super::node::{self, FLOAT_BYTES, OWN_COLOUR, reserve};
-use super::spec::{Builtin, Framing, Order, Shape, Tag};
-use super::trail::Trail;
-use super::{ReadOptions, notation};
+use super::ReadOptions;
+use super::nesting::Nesting;
+use crate::ocaml::model::node::{self, FLOAT_BYTES, OWN_COLOUR, SMALL_INT, SMALL_INTS};
+use crate::ocaml::model::notation;
+use crate::ocaml::primitive::header::{Counts, Header};
+use crate::ocaml::primitive::{cursor, reserve};
+use crate::ocaml::spec::{Builtin, Framing, Order, Shape, Tag};
 use crate::wire::{Arena, Cursor, Input, Node, Row, Trace, text};
 use crate::{Error, ErrorKind, Limits, Result};
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
@@ -17,36 +19,29 @@ include!(concat!(env!("OUT_DIR"), "/ocaml_read.rs"));
 
 /// The edge that holds the root. No other leads to it, so it also marks the end.
 const ROOT: u32 = 0;
-/// The integers that take one byte are the first nodes of a parsed document, and every use of one is just an edge.
-/// A payload of fewer bytes than there are such integers gets only as many of them as it has bytes.
-const SMALL_INT: Tag = Tag::for_int(0);
-const SMALL_INTS: usize = SMALL_INT.capacity().1 as usize + 1;
-/// Small blocks get this many edges, which are cut back afterwards: a copy of fixed size needs no loop.
+/// A small block gets this many edges and gives back those that it does not need, as a copy of fixed size is faster
+/// than a loop.
 const CHUNK: usize = 8;
 
-pub(super) struct Parsed {
-    pub(super) arena: Arena<'static>,
-    pub(super) root: u32,
-    pub(super) counts: Counts,
-    pub(super) has_references: bool,
-    pub(super) colour: Option<u8>,
-    pub(super) padding: Node,
-}
-
-/// How many of the first nodes are integers of one byte.
-pub(super) fn small_ints(arena: &Arena<'_>) -> u32 {
-    arena.nodes.iter().take(SMALL_INTS).take_while(|node| Tag::of(**node) == SMALL_INT).count() as u32
+pub(crate) struct ParsedPayload {
+    pub(crate) arena: Arena<'static>,
+    pub(crate) root: u32,
+    pub(crate) counts: Counts,
+    pub(crate) has_references: bool,
+    pub(crate) colour: Option<u8>,
+    pub(crate) padding: Node,
 }
 
 /// Reads the value in `bytes[start..]`.
-pub(super) fn payload<T: Trace>(
+pub(crate) fn read<T: Trace>(
     bytes: &[u8],
     start: usize,
     header: &Header,
     options: &ReadOptions,
     trace: &mut T,
-) -> Result<Parsed> {
-    // Only a tracked reader knows its depth and its path, so bad input is read a second time to place the fault.
+) -> Result<ParsedPayload> {
+    // Tracking the depth and the path is slow, and only `explain`, a limit on depth and an error need them. So the
+    // fast reader goes first where it can, and bad input is read a second time to find the place of its fault.
     if !T::ON
         && options.limits.depth_or(Limits::OCAML_DEPTH) > bytes.len()
         && let Ok(parsed) = untracked(bytes, start, header, options)
@@ -57,7 +52,7 @@ pub(super) fn payload<T: Trace>(
     tracked(bytes, start, header, options, T::ON.then_some(row))
 }
 
-fn untracked(bytes: &[u8], start: usize, header: &Header, options: &ReadOptions) -> Result<Parsed> {
+fn untracked(bytes: &[u8], start: usize, header: &Header, options: &ReadOptions) -> Result<ParsedPayload> {
     let mut reader = Reader::<false>::new(bytes, start, header, options)?;
     loop {
         reader.step()?;
@@ -73,25 +68,25 @@ fn tracked(
     header: &Header,
     options: &ReadOptions,
     mut row: Option<&mut dyn FnMut(Row<'_>)>,
-) -> Result<Parsed> {
+) -> Result<ParsedPayload> {
     let mut reader = Reader::<true>::new(bytes, start, header, options)?;
     let max_depth = options.limits.depth_or(Limits::OCAML_DEPTH);
-    let unpacked = header.model.is_compressed();
-    let mut trail = Trail::new(reader.length);
+    let unpacked = header.kind.is_compressed();
+    let mut nesting = Nesting::new(reader.length);
     loop {
         let (offset, objects) = (reader.input.position(), reader.objects.len());
-        let read = if trail.depth() < max_depth { reader.step() } else { Err(Limits::too_deep(max_depth)) };
-        let index = read.map_err(|error| error.at(offset).in_path(trail.path(&reader.arena)))?;
+        let read = if nesting.depth() < max_depth { reader.step() } else { Err(Limits::too_deep(max_depth)) };
+        let index = read.map_err(|error| error.at(offset).in_path(nesting.path(&reader.arena)))?;
         if let Some(row) = &mut row {
             let (tag, meaning) = reader.describe(index);
-            let (depth, place) = trail.place(&reader.arena, index);
+            let (depth, place) = nesting.place(&reader.arena, index);
             let slot = (reader.objects.len() > objects).then_some(objects);
             row(Row { offset, bytes: reader.input.since(offset), unpacked, depth, place, tag, slot, meaning });
         }
         if reader.edge == ROOT {
             break;
         }
-        trail.advance(&reader.arena, reader.edge);
+        nesting.advance(&reader.arena, reader.edge);
     }
     let offset = reader.input.position();
     if let (Some(row), Some(bytes @ [_, ..])) = (row, bytes.get(offset..)) {
@@ -112,12 +107,15 @@ struct Reader<'r, const TRACKED: bool> {
     objects: Vec<u32>,
     /// The payload's length, which bounds every vector.
     length: usize,
-    /// How many more fields the payload has bytes for.
+    /// How many more fields the payload has bytes for. Each takes one at least, so a block that claims more is refused
+    /// before any memory is set aside for it.
     unclaimed: usize,
-    /// Without the blocks, which are counted at the end.
+    /// The counts of all but blocks. Those follow from `objects` and `unclaimed` at the end, which spares the loop.
     counts: Counts,
+    /// Whether a reference gives an object's number, as in compressed data, instead of a distance back.
     is_absolute: bool,
     has_references: bool,
+    /// That of the first block that has one.
     colour: Option<u8>,
     /// The tag and the object number of the reference just read, if tracked.
     reference: Option<(Tag, usize)>,
@@ -151,7 +149,7 @@ impl<'r, const TRACKED: bool> Reader<'r, TRACKED> {
             length,
             unclaimed: length,
             counts: Counts::default(),
-            is_absolute: header.model.is_compressed(),
+            is_absolute: header.kind.is_compressed(),
             has_references: false,
             colour: None,
             reference: None,
@@ -159,9 +157,9 @@ impl<'r, const TRACKED: bool> Reader<'r, TRACKED> {
     }
 
     #[inline(always)]
-    fn finish(mut self) -> Parsed {
+    fn finish(mut self) -> ParsedPayload {
         self.counts.add_blocks(self.objects.len() - self.counts.objects as usize, self.length - self.unclaimed);
-        Parsed {
+        ParsedPayload {
             root: self.arena.edges.get(ROOT as usize).copied().unwrap_or(0),
             arena: self.arena.attach(Cow::Borrowed(&[])),
             counts: self.counts,
@@ -240,6 +238,7 @@ impl<'r, const TRACKED: bool> Reader<'r, TRACKED> {
         Ok(if tag == Tag::for_shared(offset) { target } else { self.wide_reference(tag, target) })
     }
 
+    /// A reference with a wider tag than OCaml would choose needs a node to remember that tag.
     #[cold]
     fn wide_reference(&mut self, tag: Tag, target: u32) -> u32 {
         let node = self.with_children(tag, &[target]);
@@ -267,6 +266,7 @@ impl<'r, const TRACKED: bool> Reader<'r, TRACKED> {
             return Ok(self.push(node));
         }
 
+        // Each new edge leads to the next, and the last to the edge that was to be filled after this block.
         let edges = &mut self.arena.edges;
         reserve(edges, size.max(CHUNK), self.length + 2 * CHUNK);
         if size <= CHUNK {
@@ -313,6 +313,7 @@ impl<'r, const TRACKED: bool> Reader<'r, TRACKED> {
 
     fn infix(&mut self, tag: Tag, offset: u64) -> Result<u32> {
         let offset = self.push(node::int(offset as i64));
+        // The closure follows, and is read like the only field of a block.
         let after = core::mem::replace(&mut self.edge, self.arena.edges.len() as u32);
         let node = self.with_children(tag, &[after, offset]);
         Ok(self.push(node))
@@ -376,8 +377,10 @@ fn bad_reference(operand: u64, count: usize, is_absolute: bool) -> Error {
 #[cold]
 fn unknown_custom(name: &[u8]) -> Error {
     let message = format!("unknown custom block \"{}\"", text::escaped(name, text::BRIEF));
-    Error::new(ErrorKind::UnknownCustomBlock, message)
-        .with_hint("Only its own reader knows where it ends: register one with ocaml::ReadOptions::custom")
+    Error::new(ErrorKind::UnknownCustomBlock, message).with_remedy(
+        "Only its own reader knows where it ends: register one with ocaml::ReadOptions::custom",
+        "Only the library that wrote it knows where it ends, so nothing after it can be read",
+    )
 }
 
 #[cold]

@@ -1,9 +1,12 @@
 //! New values, and edits.
 
-use super::custom::Custom;
-use super::node::{self, TOO_WIDE};
-use super::spec::{Builtin, INT_BITS, Shape, Tag};
-use super::{CustomSize, Document, Element, Kind, Layout, bigarray, validate};
+use crate::ocaml::model::Document;
+use crate::ocaml::model::custom::Custom;
+use crate::ocaml::model::node::{self, TOO_WIDE};
+use crate::ocaml::primitive::bigarray::{self, Layout};
+use crate::ocaml::primitive::custom::CustomSize;
+use crate::ocaml::primitive::number::fits;
+use crate::ocaml::spec::{Builtin, Element, INT_BITS, Kind, Shape, Tag, holds_values};
 use crate::wire::{Arena, Node};
 use crate::{Error, ErrorKind, Id, Result};
 use alloc::{format, vec::Vec};
@@ -36,11 +39,14 @@ fn bad_edit(message: &str) -> Error {
     Error::new(ErrorKind::BadEdit, message)
 }
 
-impl<'d, 'a> Builder<'d, 'a> {
-    pub(super) fn new(document: &'d mut Document<'a>) -> Self {
-        Self { document }
+impl<'a> Document<'a> {
+    /// Adds and edits values. [`Builder`] has an example.
+    pub fn builder(&mut self) -> Builder<'_, 'a> {
+        Builder { document: self }
     }
+}
 
+impl<'a> Builder<'_, 'a> {
     /// The document as it is now.
     pub fn document(&self) -> &Document<'a> {
         self.document
@@ -60,7 +66,7 @@ impl<'d, 'a> Builder<'d, 'a> {
 
     /// An `int`, a `char` or a constant constructor. Writing fails if it does not fit OCaml's 63 bits.
     pub fn int(&mut self, value: i64) -> Id {
-        self.add(|_| node::int(value).marked(if node::fits(value, INT_BITS) { 0 } else { TOO_WIDE }))
+        self.add(|_| node::int(value).marked(if fits(value, INT_BITS) { 0 } else { TOO_WIDE }))
     }
 
     fn builtin(&mut self, builtin: Builtin, payload: &[u8]) -> Id {
@@ -118,20 +124,42 @@ impl<'d, 'a> Builder<'d, 'a> {
     }
 
     /// A block: for a constructor with arguments, `tag` is its number among those that have some.
+    ///
+    /// ```
+    /// let mut document = marshalry::ocaml::Document::new();
+    /// let mut builder = document.builder();
+    /// let reason = builder.str("why");
+    /// let error = builder.block(1, [reason])?; // Error "why"
+    /// assert_eq!(format!("{:?}", document.get(error)?), r#"Tag1 ("why")"#);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`BadEdit`](ErrorKind::BadEdit) if there are fields and the tag is 249, or 251 or more.
+    /// [`ForeignId`](ErrorKind::ForeignId) for an id of another document.
     pub fn block(&mut self, tag: u8, fields: impl IntoIterator<Item = Id>) -> Result<Id> {
         let fields = self.document.arena.indices(fields)?;
-        if !fields.is_empty() && !validate::is_for_blocks(tag) {
+        if !fields.is_empty() && !holds_values(tag) {
             return Err(bad_edit(&format!("the tag {tag} is not for blocks with fields")));
         }
         Ok(self.add(|arena| node::block(arena, tag, &fields)))
     }
 
     /// A block with the tag 0: a tuple, a record, an array or `Some`.
+    ///
+    /// # Errors
+    ///
+    /// [`ForeignId`](ErrorKind::ForeignId) for an id of another document.
     pub fn tuple(&mut self, fields: impl IntoIterator<Item = Id>) -> Result<Id> {
         self.block(0, fields)
     }
 
     /// A list. Each cell is a block of two fields, the item and the rest.
+    ///
+    /// # Errors
+    ///
+    /// [`ForeignId`](ErrorKind::ForeignId) for an id of another document.
     pub fn list(&mut self, items: impl IntoIterator<Item = Id>) -> Result<Id> {
         let items = self.document.arena.indices(items)?;
         let end = self.document.arena.push(node::int(0));
@@ -139,6 +167,10 @@ impl<'d, 'a> Builder<'d, 'a> {
     }
 
     /// A bigarray. `data` holds the elements, big-endian; those of `int` and `nativeint` take 8 bytes.
+    ///
+    /// # Errors
+    ///
+    /// [`BadEdit`](ErrorKind::BadEdit) for over 16 dimensions, or if they do not fit the length of `data`.
     pub fn bigarray(&mut self, element: Element, layout: Layout, dimensions: &[u64], data: &[u8]) -> Result<Id> {
         let payload = bigarray::encode(element, layout, dimensions, data);
         let payload =
@@ -147,6 +179,22 @@ impl<'d, 'a> Builder<'d, 'a> {
     }
 
     /// Any custom block, from the bytes that its `serialize` function writes.
+    ///
+    /// ```
+    /// use marshalry::ocaml::CustomSize;
+    ///
+    /// let mut document = marshalry::ocaml::Document::new();
+    /// let mut builder = document.builder();
+    /// let orange = builder.custom("rgb", &[255, 128, 0], CustomSize::fixed(4, 4))?;
+    /// builder.set_root(orange)?;
+    /// assert!(document.to_bytes()?.ends_with(b"\x19rgb\0\xff\x80\0"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`BadEdit`](ErrorKind::BadEdit) if the identifier is empty or holds a NUL, or if it is a built-in one and the
+    /// payload or the size does not fit it.
     pub fn custom(&mut self, identifier: &str, payload: &[u8], size: CustomSize) -> Result<Id> {
         let custom = Custom { identifier, payload, sizes: size.bytes };
         if custom.builtin().and_then(|builtin| builtin.measure(payload)).is_some_and(|own| own != size) {
@@ -157,6 +205,10 @@ impl<'d, 'a> Builder<'d, 'a> {
     }
 
     /// A pointer into the code of the program with this digest.
+    ///
+    /// # Errors
+    ///
+    /// [`BadEdit`](ErrorKind::BadEdit) unless the digest has 16 bytes.
     pub fn code_pointer(&mut self, offset: u32, digest: &[u8]) -> Result<Id> {
         let tag = Tag::FOR_CODE_POINTER;
         if tag.shape() != (Shape::CodePointer { digest: digest.len() }) {
@@ -168,34 +220,74 @@ impl<'d, 'a> Builder<'d, 'a> {
     }
 
     /// A pointer to the function that starts `offset` bytes into a closure.
+    ///
+    /// # Errors
+    ///
+    /// [`BadEdit`](ErrorKind::BadEdit) if `closure` is no block.
+    /// [`ForeignId`](ErrorKind::ForeignId) for an id of another document.
     pub fn infix(&mut self, offset: u32, closure: Id) -> Result<Id> {
         let (closure, _) = self.block_of(closure)?;
         Ok(self.add(|arena| node::pointer(arena, Tag::FOR_INFIX, closure, offset)))
     }
 
     /// Makes a value the outermost.
+    ///
+    /// # Errors
+    ///
+    /// [`ForeignId`](ErrorKind::ForeignId) for an id of another document.
     pub fn set_root(&mut self, id: Id) -> Result<()> {
         self.document.root = self.document.arena.index(id)?;
-        self.document.envelope.correct();
+        self.document.packaging.correct();
         Ok(())
     }
 
     /// Replaces a field of a block.
+    ///
+    /// ```
+    /// let mut document = marshalry::ocaml::Document::new();
+    /// let mut builder = document.builder();
+    /// let (one, end) = (builder.int(1), builder.int(0));
+    /// let ones = builder.tuple([one, end])?;
+    /// builder.replace(ones, 1, ones)?; // let rec ones = 1 :: ones
+    /// builder.set_root(ones)?;
+    /// assert!(document.to_bytes()?.ends_with(b"\xa0\x41\x04\x01"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`BadEdit`](ErrorKind::BadEdit) if `block` is no block or has no such field.
+    /// [`ForeignId`](ErrorKind::ForeignId) for an id of another document.
     pub fn replace(&mut self, block: Id, index: usize, id: Id) -> Result<()> {
         self.splice(block, index..index.saturating_add(1), Some(id))
     }
 
     /// Inserts a field before the one at `index`.
+    ///
+    /// # Errors
+    ///
+    /// [`BadEdit`](ErrorKind::BadEdit) if `block` is no block or `index` is past its end.
+    /// [`ForeignId`](ErrorKind::ForeignId) for an id of another document.
     pub fn insert(&mut self, block: Id, index: usize, id: Id) -> Result<()> {
         self.splice(block, index..index, Some(id))
     }
 
     /// Removes a field.
+    ///
+    /// # Errors
+    ///
+    /// [`BadEdit`](ErrorKind::BadEdit) if `block` is no block or has no such field.
+    /// [`ForeignId`](ErrorKind::ForeignId) for an id of another document.
     pub fn remove(&mut self, block: Id, index: usize) -> Result<()> {
         self.splice(block, index..index.saturating_add(1), None)
     }
 
     /// Adds a field after the last.
+    ///
+    /// # Errors
+    ///
+    /// [`BadEdit`](ErrorKind::BadEdit) if `block` is no block.
+    /// [`ForeignId`](ErrorKind::ForeignId) for an id of another document.
     pub fn push(&mut self, block: Id, id: Id) -> Result<()> {
         self.insert(block, self.block_of(block)?.1.len(), id)
     }
@@ -222,11 +314,12 @@ impl<'d, 'a> Builder<'d, 'a> {
         }
         arena.splice(index, range, new.as_slice())?;
         let (mut after, tag) = (arena.node(index), Tag::of(before));
+        // A block that had a wider tag than it needed keeps it for as long as it fits.
         if tag == node::usual_tag(before) || !tag.holds_block(after.extra, after.len()) {
             after.tag = node::usual_tag(after) as u8;
             arena.set(index, after);
         }
-        self.document.envelope.correct();
+        self.document.packaging.correct();
         Ok(())
     }
 }

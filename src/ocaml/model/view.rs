@@ -1,10 +1,14 @@
 //! A document as the format-neutral code sees it.
 
-use super::custom::{Content, Custom};
-use super::spec::{Kind, Tag};
+use super::custom::Custom;
 use super::{node, notation};
+use crate::ocaml::primitive::custom::Decoded;
+use crate::ocaml::primitive::literal;
+use crate::ocaml::spec::{Kind, Tag};
+#[cfg(feature = "json")]
+use crate::view::Form;
 use crate::view::{Data, Notation, Spelling, Table, View};
-use crate::wire::{Arena, Node};
+use crate::wire::{Arena, Node, path};
 use alloc::{borrow::Cow, format, string::String, vec, vec::Vec};
 use core::cell::RefCell;
 
@@ -17,22 +21,23 @@ enum Pair {
     Tuple,
 }
 
-pub(super) struct DocumentView<'d> {
+pub(crate) struct DocumentView<'d> {
     arena: &'d Arena<'d>,
-    /// Filled as far as it is asked for.
+    /// Whether a pair is a list's cell shows only at the end of its chain. Remembering the answer for every pair on
+    /// the way keeps a walk over a list linear.
     pairs: RefCell<Table<Pair>>,
 }
 
 impl<'d> DocumentView<'d> {
-    pub(super) fn new(arena: &'d Arena<'d>) -> Self {
+    pub(crate) fn new(arena: &'d Arena<'d>) -> Self {
         Self { arena, pairs: RefCell::default() }
     }
 
     /// The head and the tail, if the value starts a chain of pairs that ends in `[]` or in a cycle.
-    pub(super) fn cell(&self, index: u32) -> Option<(u32, u32)> {
+    pub(crate) fn cell(&self, index: u32) -> Option<(u32, u32)> {
         let cell = node::pair(self.arena, index)?;
         let mut pairs = self.pairs.borrow_mut();
-        // Marks a run of pairs, and gives the value after it.
+        // Changes up to `count` pairs of the chain from one state to another. Gives the value after them, and how many.
         let mark = |pairs: &mut Table<Pair>, from: Pair, to: Pair, count: usize| {
             let (mut at, mut marked) = (index, 0);
             while let Some((_, tail)) = node::pair(self.arena, at).filter(|_| pairs.get(at) == from && marked < count) {
@@ -41,6 +46,7 @@ impl<'d> DocumentView<'d> {
             }
             (at, marked)
         };
+        // The chain is taken for a list first, so that a cycle ends at a cell. If that was wrong, it is marked again.
         let (end, count) = mark(&mut pairs, Pair::Unknown, Pair::Cell, usize::MAX);
         if pairs.get(end) == Pair::Cell || node::is_nil(self.arena.node(end)) {
             return Some(cell);
@@ -57,7 +63,7 @@ impl<'d> DocumentView<'d> {
     fn custom_data(&self, node: Node) -> Data<'d> {
         let custom = Custom::of(self.arena, node);
         let data = custom.content().and_then(|content| match content {
-            Content::Bigarray(array) => (array.floats().map(|floats| Data::Floats(floats.collect())))
+            Decoded::Bigarray(array) => (array.floats().map(|floats| Data::Floats(floats.collect())))
                 .or_else(|| array.ints().map(|ints| Data::Ints(ints.collect()))),
             // Its cost would not show in its value, which the limit on output goes by.
             number if number.is_padded() => None,
@@ -129,19 +135,18 @@ impl View for DocumentView<'_> {
     }
 
     fn float_notation(&self, value: f64) -> String {
-        notation::float(value)
+        literal::float(value)
     }
 
     #[cfg(feature = "json")]
-    fn plain(&self, index: u32) -> Option<crate::view::Form<'_>> {
-        use crate::view::Form;
+    fn plain(&self, index: u32) -> Option<Form<'_>> {
         let node = self.arena.node(index);
         match node::kind(node) {
             Kind::Block if node.extra != 0 => Some(
                 Form::tagged("tag", Form::Int(node.extra.into())).with("fields", Form::Children(self.fields(node))),
             ),
             Kind::Infix | Kind::CodePointer => {
-                Some(super::exact::pointer(self.arena, node, |edge| node::resolve(self.arena, edge)))
+                Some(pointer_form(self.arena, node, |edge| node::resolve(self.arena, edge)))
             }
             _ => None,
         }
@@ -159,4 +164,21 @@ impl View for DocumentView<'_> {
         }
         spelling
     }
+}
+
+/// An infix or a code pointer in both forms of JSON. `hole` gives what stands for the edge to a closure.
+#[cfg(feature = "json")]
+pub(crate) fn pointer_form(arena: &Arena<'_>, node: Node, hole: impl Fn(u32) -> u32) -> Form<'static> {
+    let (base, offset) = node::pointer_parts(arena, node);
+    let form = Form::tagged(node::kind(node).name(), Form::Int(offset.into()));
+    match node::kind(node) {
+        Kind::Infix => form.with("closure", Form::Child(hole(base))),
+        _ => form.with("digest", Form::Text(literal::hex(arena.bytes(arena.node(base))).into())),
+    }
+}
+
+/// The path from the root to a value, for an error.
+#[cold]
+pub(crate) fn path_to(arena: &Arena<'_>, root: u32, index: u32) -> String {
+    crate::view::path_to(&DocumentView::new(arena), path::ROOT, node::resolve(arena, root), index)
 }
