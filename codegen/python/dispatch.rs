@@ -1,7 +1,7 @@
 //! Emits the reader's and the writer's `match` over tags, and over the fields of each code layout.
 
 use super::model::{Layout, Shape, Slot, Spec, Tag};
-use super::tags::constant_index;
+use super::names::constant;
 use crate::codegen::emit::{number, variant};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
@@ -25,10 +25,18 @@ fn runs(spec: &Spec, layout: &Layout) -> Vec<Run> {
     runs
 }
 
-fn layout_arms(spec: &Spec, arm: impl Fn(Literal, &Layout, Run) -> TokenStream) -> TokenStream {
+/// An arm of a `match` for each run of each layout, under a comment that names the run's fields.
+fn layout_arms(spec: &Spec, arm: impl Fn(TokenStream, &Layout, Run) -> TokenStream) -> TokenStream {
     let mut arms = TokenStream::new();
-    for (index, layout) in spec.layouts.iter().enumerate() {
-        arms.extend(runs(spec, layout).into_iter().map(|run| arm(number(index as u8), layout, run)));
+    for layout in &spec.layouts {
+        let index = constant("IN", &layout.name);
+        for run in runs(spec, layout) {
+            let (ints, values) = layout.fields[run.start..][..run.ints + run.values].split_at(run.ints);
+            let lists = [("Integers", ints), ("Values", values)].into_iter().filter(|(_, names)| !names.is_empty());
+            let comments = lists.map(|(what, names)| format!(" {what}: {}", names.join(", ")));
+            arms.extend(quote!(#(#[doc = #comments])*));
+            arms.extend(arm(quote!(layout::#index), layout, run));
+        }
     }
     arms
 }
@@ -43,8 +51,7 @@ pub fn reader(spec: &Spec) -> TokenStream {
             Shape::End => quote!(self.end(#marks)),
             Shape::Reference => quote!(self.reference(#marks)),
             Shape::None | Shape::Bool(_) | Shape::Constant(_) => {
-                let index = number(constant_index(spec, tag));
-                quote!(Ok(Step::constant(#index, #marks)))
+                quote!(Ok(Step::constant(const { Tag::#name.constant_index() }, #marks)))
             }
             Shape::Int(_) => quote!(self.int::<#width>(#head)),
             Shape::Digits => quote!(self.digits(#head)),
@@ -79,6 +86,7 @@ pub fn reader(spec: &Spec) -> TokenStream {
 
             /// Reads the integer fields from `position` on, and tells how many values follow them.
             #[inline(always)]
+            #[allow(unused_doc_comments)]
             fn code_fields(&mut self, position: usize) -> Result<usize> {
                 match (self.release.layout.index, position) { #field_arms _ => Ok(0) }
             }
@@ -86,28 +94,25 @@ pub fn reader(spec: &Spec) -> TokenStream {
     }
 }
 
-/// A row of the table that drives the writer's inner loop.
-fn form(tag: Option<&Tag>) -> TokenStream {
-    let shape = tag.map(|tag| &tag.shape);
-    let (payload, width) = match shape {
-        Some(Shape::None | Shape::Bool(_) | Shape::Constant(_) | Shape::Int(_)) => (quote!(Bits), None),
-        Some(Shape::BinaryFloats(1)) => (quote!(Bits), Some(size_of::<f64>() as u8)),
-        Some(Shape::Bytes(_) | Shape::Utf8(_) | Shape::Latin1(_)) => (quote!(String), None),
-        Some(Shape::Items(_) | Shape::Fields(_)) => (quote!(Items), None),
-        Some(Shape::Pairs) => (quote!(Pairs), None),
-        _ => (quote!(Other), None),
+/// A row of the table that drives the writer's inner loop, if the loop writes that tag by itself.
+fn form(tag: &Tag) -> Option<TokenStream> {
+    let (payload, width) = match &tag.shape {
+        Shape::None | Shape::Bool(_) | Shape::Constant(_) | Shape::Int(_) => (quote!(Bits), tag.shape.width()),
+        Shape::BinaryFloats(1) => (quote!(Bits), Some(size_of::<f64>() as u8)),
+        Shape::Bytes(_) | Shape::Utf8(_) | Shape::Latin1(_) => (quote!(String), tag.shape.width()),
+        Shape::Items(_) | Shape::Fields(_) => (quote!(Items), tag.shape.width()),
+        Shape::Pairs => (quote!(Pairs), None),
+        _ => return None,
     };
-    let width = width.or_else(|| shape?.width()).unwrap_or(0);
-    let [byte, width] = [tag.map_or(0, |tag| tag.byte.0), width].map(number);
-    quote!(Form { payload: Payload::#payload, byte: #byte, width: #width })
+    let (name, width) = (variant(&tag.name), number(width.unwrap_or(0)));
+    Some(quote!((Tag::#name, Payload::#payload, #width)))
 }
 
 pub fn writer(spec: &Spec) -> TokenStream {
-    // A row for every byte spares a bounds check.
-    let forms = (0..=usize::from(u8::MAX)).map(|index| form(spec.tags.get(index)));
+    let forms = spec.tags.iter().filter_map(form);
     let tag_arms = spec.tags.iter().filter_map(|tag| {
         let name = variant(&tag.name);
-        let (byte, width) = (number(tag.byte.0), tag.shape.width().map(number));
+        let (byte, width) = (Literal::byte_character(tag.byte.0), tag.shape.width().map(number));
         let write = match &tag.shape {
             Shape::Digits => quote!(self.digits(#byte, node)),
             Shape::TextFloats(_) | Shape::BinaryFloats(2) => quote!(self.floats(#byte, node)),
@@ -124,7 +129,8 @@ pub fn writer(spec: &Spec) -> TokenStream {
         quote!((#index, #left) => self.int_fields::<#width>(fields, #ints, #values),)
     });
     quote! {
-        pub(super) const FORMS: &[Form; 256] = &[#(#forms),*];
+        /// Each tag that the inner loop writes, its payload, and the width of the number that follows the tag.
+        pub(super) const FORMS: &[Form; 256] = &Form::table(&[#(#forms),*]);
 
         impl<'d> Shapes<'d, '_> {
             /// Writes a node that the inner loop stopped at.
@@ -133,8 +139,9 @@ pub fn writer(spec: &Spec) -> TokenStream {
                 match Tag::of(node) { #(#tag_arms)* _ => Err(self.not_a_value()) }
             }
 
-            /// Goes on with `fields`, the rest of a code object.
+            /// Goes on with `fields`, the rest of a code object. Their number tells which come next.
             #[inline(always)]
+            #[allow(unused_doc_comments)]
             fn code_fields(&mut self, fields: &'d [u32]) -> (&'d [u32], &'d [u32]) {
                 match (self.release.layout.index, fields.len()) { #field_arms _ => (fields, &[]) }
             }

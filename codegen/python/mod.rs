@@ -4,6 +4,7 @@ mod check;
 mod code;
 mod dispatch;
 pub mod model;
+pub mod names;
 mod releases;
 mod tags;
 
@@ -26,6 +27,7 @@ pub fn load(load: Load<'_>) -> Result<Spec, SpecError> {
         default: releases.section("default")?,
         pyc: releases.section("pyc")?,
         releases: releases.entries("release")?,
+        foreign: releases.entries("foreign")?,
     };
     tags.no_other_keys()?;
     releases.no_other_keys()?;

@@ -1,7 +1,7 @@
 //! The schema of `tags.toml` and `releases.toml`. `docs/python-spec.md` describes each key.
 
 use crate::codegen::spec::Byte;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, de::Error};
 use std::ops::RangeInclusive;
 
 pub struct Spec {
@@ -14,6 +14,7 @@ pub struct Spec {
     pub default: String,
     pub pyc: Pyc,
     pub releases: Vec<Release>,
+    pub foreign: Vec<Foreign>,
 }
 
 impl Spec {
@@ -93,6 +94,7 @@ pub struct Tag {
     pub name: String,
     pub byte: Byte,
     pub kind: Option<String>,
+    #[serde(deserialize_with = "shape")]
     pub shape: Shape,
     pub slot: Slot,
     pub since: u8,
@@ -100,6 +102,8 @@ pub struct Tag {
     pub until: Option<Version>,
     pub written_until: Option<Version>,
     pub own_type_until: Option<Version>,
+    #[serde(default)]
+    pub refused_by: Vec<String>,
     #[serde(default)]
     pub interned: bool,
 }
@@ -130,6 +134,17 @@ pub enum Shape {
     Pairs,
     Fields(Vec<String>),
     Code,
+}
+
+/// Reads a shape. What serde says of a wrong one is in Rust's terms, so the message is replaced.
+fn shape<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Shape, D::Error> {
+    let written = toml::Value::deserialize(deserializer)?;
+    written.clone().try_into().map_err(|_| {
+        D::Error::custom(format!(
+            "{written} is no shape. Choose one from the table of shapes in docs/python-spec.md, \
+             such as \"pairs\" or {{ items = \"i32\" }}"
+        ))
+    })
 }
 
 impl Shape {
@@ -340,7 +355,7 @@ pub struct Early {
     pub tags: Option<Version>,
 }
 
-/// The line tables that `src/python/lines` decodes.
+/// The line tables that `src/python/bytecode/lines` decodes.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Lines {
@@ -372,4 +387,31 @@ pub enum Check {
     ArgumentNames,
     Signs,
     WholeInstructions,
+}
+
+/// A kind of file that holds compiled Python, but not as marshal data that can be read.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Foreign {
+    pub name: String,
+    pub range: Option<[u16; 2]>,
+    #[serde(default)]
+    pub start: Vec<OneOf>,
+}
+
+/// The bytes that may stand at one position.
+#[derive(Deserialize)]
+#[serde(untagged)]
+pub enum OneOf {
+    Characters(String),
+    Numbers(Vec<u8>),
+}
+
+impl OneOf {
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Characters(text) => text.as_bytes(),
+            Self::Numbers(numbers) => numbers,
+        }
+    }
 }

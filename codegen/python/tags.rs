@@ -1,21 +1,11 @@
 //! Emits the `Tag` and `Kind` enums, their tables, and the builder's constructors.
 
 use super::model::{Kind, Notation, Shape, Spec, Tag};
+use super::names::{method, namesake};
 use crate::codegen::emit::{named_enum, number, tag_enum, variant};
-use proc_macro2::TokenStream;
-use quote::{format_ident, quote};
-use std::{cmp::Reverse, fmt::Debug};
-
-/// The variant of the crate's enum that is named as this one of the model's.
-pub fn namesake(value: impl Debug) -> proc_macro2::Ident {
-    format_ident!("{}", format!("{value:?}"))
-}
-
-/// Every document starts with a plain and a flagged node for each constant. This is the plain one's index.
-pub fn constant_index(spec: &Spec, tag: &Tag) -> u32 {
-    let earlier = spec.tags.iter().take_while(|other| other.name != tag.name);
-    2 * earlier.filter(|other| other.shape.is_constant()).count() as u32
-}
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+use std::cmp::Reverse;
 
 fn shape(shape: &Shape) -> TokenStream {
     match shape {
@@ -43,8 +33,11 @@ fn tag_row(spec: &Spec, tag: &Tag) -> TokenStream {
     // No node has a tag without a kind, so any kind will do there.
     let kind = variant(tag.kind.as_ref().unwrap_or(&spec.kinds[0].name));
     let (shape, slot, interned) = (shape(&tag.shape), namesake(tag.slot), tag.interned);
-    let (byte, since, width) = (number(tag.byte.0), number(tag.since), number(tag.shape.width().unwrap_or(0)));
+    let (byte, since, width) =
+        (Literal::byte_character(tag.byte.0), number(tag.since), number(tag.shape.width().unwrap_or(0)));
+    let name = format!(" {}", tag.name);
     quote! {
+        #[doc = #name]
         TagSpec {
             byte: #byte, kind: Kind::#kind, shape: #shape, width: #width, slot: Slot::#slot, since: #since,
             interned: #interned,
@@ -60,7 +53,9 @@ fn kind_row(spec: &Spec, kind: &Kind) -> TokenStream {
     let (hashable, unordered, none) = (namesake(kind.hashable), kind.unordered, Notation::default());
     let Notation { open, close, empty, marks_single } = kind.notation.as_ref().unwrap_or(&none);
     let empty = empty.clone().unwrap_or(format!("{open}{close}"));
+    let name = format!(" {}", kind.name);
     quote! {
+        #[doc = #name]
         KindSpec {
             tags: &[#(Tag::#tags),*], hashable: Hashable::#hashable, unordered: #unordered,
             open: #open, close: #close, empty: #empty, marks_single: #marks_single,
@@ -80,10 +75,13 @@ pub fn tables(spec: &Spec) -> TokenStream {
     quote! {
         #tag_enum
         #kind_enum
+        #[allow(unused_doc_comments)]
         const TAGS: &[TagSpec; #tag_count] = &[#(#tag_rows),*];
+        #[allow(unused_doc_comments)]
         const KINDS: &[KindSpec; #kind_count] = &[#(#kind_rows),*];
         pub(crate) const FLAG_BIT: u8 = #flag_bit;
         pub(crate) const FLAG_SINCE: u8 = #flag_since;
+        /// Every document starts with a plain and a flagged node for each constant.
         pub(crate) const CONSTANTS: &[Node] = &[
             #(Node::scalar(Tag::#constants as u8, 0), Node::scalar(Tag::#constants as u8, 0).marked(mark::FLAG)),*
         ];
@@ -94,8 +92,11 @@ pub fn tables(spec: &Spec) -> TokenStream {
 pub fn constructors(spec: &Spec) -> TokenStream {
     let methods = spec.kinds.iter().filter_map(|kind| {
         let tag = spec.tags_of(kind).next()?;
-        let (method, variant) = (format_ident!("{}", kind.name.replace('-', "_")), variant(&kind.name));
-        let index = |tag| number(constant_index(spec, tag));
+        let index = |tag: &Tag| {
+            let name = variant(&tag.name);
+            quote!(const { Tag::#name.constant_index() })
+        };
+        let (constructor, variant) = (method(&kind.name), variant(&kind.name));
         let signature_and_body = match &tag.shape {
             Shape::None | Shape::Constant(_) => {
                 let index = index(tag);
@@ -115,13 +116,16 @@ pub fn constructors(spec: &Spec) -> TokenStream {
                 }
             },
             Shape::Fields(names) => {
-                let names: Vec<_> = names.iter().map(|name| format_ident!("{name}")).collect();
+                let names: Vec<_> = names.iter().map(|name| method(name)).collect();
                 quote!((&mut self, #(#names: Id),*) -> Result<Id> { self.container(Kind::#variant, [#(#names),*]) })
             }
             _ => return None,
         };
-        let doc = &kind.doc;
-        Some(quote!(#[doc = #doc] pub fn #method #signature_and_body))
+        let mut doc = vec![kind.doc.as_str()];
+        if tag.shape.is_container() {
+            doc.extend(["", "# Errors", "", "[`ErrorKind::ForeignId`] if an id is of another document."]);
+        }
+        Some(quote!(#(#[doc = #doc])* pub fn #constructor #signature_and_body))
     });
     quote!(impl Builder<'_, '_> { #(#methods)* })
 }

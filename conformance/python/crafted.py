@@ -58,6 +58,16 @@ COMMON: Cases = {
     "list as a dict's key": b"{" + LIST + b"N0",
 }
 
+# For Python 1.5 and 2.0, which have no guard against most damage.
+ANCIENT: Cases = {
+    **{name: COMMON[name] for name in ["INT64", "SHORT_ASCII", "SMALL_TUPLE", "unknown tag", "bytes after the value"]},
+    **{f"the later tag {tag}": tag.encode() for tag in "TFS"},
+    "UNICODE": sized(b"u", "\xe9".encode()),
+    "BINARY_FLOAT": b"g" + bytes(8),
+    "truncated STRING": b"s" + i32(3) + b"ab",
+    "small LONG": digits(1, 5),
+}
+
 TRUNCATED: Cases = {
     "no bytes": b"",
     **{f"only the tag {tag}": tag.encode() for tag in "iIlfgxysutaAzZ()[{<>cr:"},

@@ -1,6 +1,6 @@
 """Describes a value as JSON. docs/conformance.md defines the form.
 
-This runs on Python 2.7 too, so its types stand in comments.
+This runs on Python 2.6 too, so its types stand in comments.
 """
 
 import __future__
@@ -98,7 +98,7 @@ class Describer:
 
     def code(self, code, pointer, depth):
         # type: (Any, str | None, int) -> dict[str, Any]
-        fields = {name: getattr(code, "co_" + name) for name in NUMBER_FIELDS if hasattr(code, "co_" + name)}
+        fields = dict((name, getattr(code, "co_" + name)) for name in NUMBER_FIELDS if hasattr(code, "co_" + name))
         for name in NAME_FIELDS:
             fields[name] = [scalar(item) for item in getattr(code, "co_" + name)]
         for name in OTHER_FIELDS:

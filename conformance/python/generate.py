@@ -24,17 +24,20 @@ TAGS = tomllib.loads((HERE / "../../spec/tags.toml").read_text())
 RELEASES = tomllib.loads((HERE / "../../spec/releases.toml").read_text())
 # A PYTHONHOME that suits this interpreter would break the others.
 ENVIRONMENT = {name: text for name, text in os.environ.items() if "PYTHON" not in name} | {"PYTHONHASHSEED": "0"}
+# These are too old for oracle.py, and crash on much of what the others are asked.
+ANCIENT = ["python1.5", "python2.0"]
 KEY_ORDER = ["dump", "load", "pyc", "versions", "allow_code", "mode", "mtime", "source_hash", "hex"]
 
 
 def interpreters() -> list[str]:
     names = {path.name for folder in os.get_exec_path() for path in Path(folder).glob("py*")}
-    return sorted(name for name in names if re.fullmatch(r"python2\.7|python3\.([6-9]|\d\d)|pypy3", name))
+    return sorted(name for name in names if re.fullmatch(r"python(1\.5|2\.[067]|3\.([4-9]|\d\d))|pypy3", name))
 
 
 def ask(interpreter: str, questions: list[Json]) -> list[Any]:
+    arguments = [str(HERE / "ancient.py")] if interpreter in ANCIENT else ["-B", "-s", str(HERE / "oracle.py"), "--apart"]
     output = subprocess.run(
-        [interpreter, "-B", "-s", HERE / "oracle.py", "--apart"],
+        [interpreter, *arguments],
         input="".join(json.dumps(question) + "\n" for question in questions),
         env=ENVIRONMENT,
         stdout=subprocess.PIPE,
@@ -65,13 +68,18 @@ def pycs(interpreter: str, cases: list[tuple[str, str, int]]) -> Iterator[Json]:
 
 
 def vectors(interpreter: str, release: Json) -> Iterator[Json]:
+    if interpreter in ANCIENT:
+        yield from dumps(interpreter, values.ANCIENT)
+        yield from loads(interpreter, crafted.ANCIENT)
+        yield from pycs(interpreter, values.ANCIENT_PYCS)
+        return
     full = release["name"] == RELEASES["default"]
     layout = next(layout["fields"] for layout in TAGS["layout"] if layout["name"] == release["layout"])
     types = {field["name"]: field["type"] for field in TAGS["field"]}
-    code = crafted.code_cases(layout, types, b"s" if release["name"] == "2.7" else b"u", full)
+    code = crafted.code_cases(layout, types, b"s" if release["name"].startswith("2.") else b"u", full)
     if release["name"].startswith("pypy"):
         del code["more arguments than names"]  # PyPy reads past the names, and may crash.
-    yield from dumps(interpreter, values.FULL if full else values.COMMON)
+    yield from dumps(interpreter, values.FULL if full else values.COMMON + values.OWN.get(release["name"], []))
     yield from loads(interpreter, (crafted.FULL if full else crafted.COMMON) | code)
     if release["version"] >= 6:
         yield from loads(interpreter, crafted.FROZENDICT)
@@ -91,7 +99,7 @@ def main() -> None:
     folder.mkdir(exist_ok=True)
     for interpreter in interpreters():
         # A version manager leaves names on PATH for interpreters that it has not selected.
-        if subprocess.run([interpreter, "-V"], env=ENVIRONMENT, capture_output=True, check=False).returncode != 0:
+        if subprocess.run([interpreter, "-c", "pass"], env=ENVIRONMENT, capture_output=True, check=False).returncode != 0:
             print(f"{interpreter}: skipped, it does not start", file=sys.stderr)
             continue
         [about] = ask(interpreter, [{"ask": "about"}])

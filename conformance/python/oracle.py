@@ -7,11 +7,10 @@
     {"ask": "file", "path": "a.pyc"}        the value and the decoded tables of a .pyc
 
 The work is done in a child process under a memory cap, since bad bytes can crash an interpreter.
-This runs on Python 2.7 too, so its types stand in comments.
+This runs on Python 2.6 too, so its types stand in comments.
 """
 
 import binascii
-import importlib
 import json
 import marshal
 import os
@@ -67,7 +66,7 @@ def dump(source):
     scope = {"intern": getattr(sys, "intern", None) or eval("intern")}  # type: dict[str, Any]
     try:
         exec(source, scope)
-    except NameError:  # A type that this release lacks.
+    except (NameError, SyntaxError):  # A type or a literal that this release lacks.
         return []
     answers = []  # type: list[dict[str, Any]]
     for version in range(marshal.version + 1):
@@ -98,7 +97,7 @@ def pyc(source, mode, mtime):
     options = {}  # type: dict[str, Any]
     if hasattr(py_compile, "PycInvalidationMode"):
         options["invalidation_mode"] = py_compile.PycInvalidationMode[mode.upper().replace("-", "_")]
-        answer["source_hash"] = to_hex(importlib.import_module("importlib.util").source_hash(source.encode("utf-8")))
+        answer["source_hash"] = to_hex(__import__("importlib.util").util.source_hash(source.encode("utf-8")))
     elif mode != "timestamp":
         return None
     folder = tempfile.mkdtemp()

@@ -1,4 +1,4 @@
-"""The values that interpreters are asked to write. Each is Python source, valid from 2.7 on, that sets `v`."""
+"""The values that interpreters are asked to write. Each is Python source that sets `v`."""
 
 
 def expressions(*sources: str) -> list[str]:
@@ -28,6 +28,23 @@ COMMON = [
     "v = []; v.append(v)",
     "d = frozendict({1: 2}); v = [d, d, {d: 3}]",
     "v = [u'a ' * 128, intern('b ' * 128)]",
+]
+
+# Python 2.6 has no literal for a set.
+OWN = {"2.6": expressions("[set([1]), frozenset([3])]")}
+
+# For Python 1.5 and 2.0, in their syntax.
+ANCIENT = [
+    *expressions(
+        "(None, Ellipsis)",
+        "[0, -1, 2147483647, 2147483648, -2147483649]",
+        "[4, 4L, 0L, -2L**128]",
+        "[0.5, 0.1, -0.0, 1e22, 1.5 - 2j]",
+        r"['', 'a b', '\000\377']",
+        r"[u'a b', u'\351' + unichr(0x20ac)]",
+        "{1: [], 2: {}}",
+    ),
+    "s = [1]; v = [s, (s,)]",
 ]
 
 INTEGERS = ["0", "1", "-1", "255", "256", "257", "2**30", "10**100"] + [
@@ -104,3 +121,4 @@ FULL = [
 # The source, mode and modification time of each .pyc.
 COMMON_PYCS = [(FUNCTION, "timestamp", 1_700_000_000), (FAR_APART, "checked-hash", 0), ("x = 1\n", "unchecked-hash", 0)]
 FULL_PYCS = [*COMMON_PYCS, ("x = 1\n", "timestamp", 2**32 + 5), ("x = 1\n", "checked-hash", 0), ("", "checked-hash", 0)]
+ANCIENT_PYCS = [("def f(a, b=1, *c):\n    d = 2.5\n    return lambda: a\n" + FAR_APART, "timestamp", 900_000_000)]

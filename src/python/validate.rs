@@ -1,7 +1,7 @@
 //! What parses, but Python would refuse to load.
 
 use crate::python::model::{Code, Document, Value, Visit, Walk};
-use crate::python::spec::{Field, FieldType, Hashable, Kind, LOCAL_BIT, ReleaseSpec, Shape, spec_of};
+use crate::python::spec::{Field, FieldType, Hashable, Kind, LOCAL_BIT, ReleaseSpec, Shape, Tag, mark, spec_of};
 use crate::wire::Node;
 use crate::{Error, ErrorKind, Result};
 use alloc::{collections::BTreeMap, format, string::String, vec, vec::Vec};
@@ -42,6 +42,10 @@ impl Document<'_> {
 }
 
 fn validate(document: &Document<'_>) -> Result<()> {
+    if let Some(message) = refused_tag(document.root()) {
+        let error = Error::new(ErrorKind::UnknownTag, message).in_path(Walk::new(document).path(document));
+        return Err(if document.edited { error } else { error.at(document.span.start) });
+    }
     // A container that is still open when it is asked about holds itself.
     let contents = vec![Contents { hashing: Hashing::Endless, all_names: false }; document.arena.nodes.len()];
     let mut validator =
@@ -50,10 +54,10 @@ fn validate(document: &Document<'_>) -> Result<()> {
     while let Some(visit) = walk.next(document) {
         if let Visit::Done(index) = visit
             && document.arena.node(index).is_parent()
-            && let Err((position, message)) = validator.container(document.value(index))
+            && let Err((kind, (position, message))) = validator.tags_and_container(document.value(index))
         {
             walk.point_at(index, position);
-            let error = Error::new(ErrorKind::Invalid, message).in_path(walk.path(document));
+            let error = Error::new(kind, message).in_path(walk.path(document));
             return Err(match offset_of(document, index, position) {
                 Some(offset) => error.at(offset),
                 None => error,
@@ -62,6 +66,14 @@ fn validate(document: &Document<'_>) -> Result<()> {
         walk.skip_leaves(document);
     }
     Ok(())
+}
+
+/// Why the document's release does not load the tag of this value, if it does not.
+fn refused_tag(value: Value<'_>) -> Option<String> {
+    let (release, tag) = (value.document.release, Tag::of(value.node()));
+    // A new value has no tag of its own until it is written.
+    let is_refused = release.spec().refused.contains(&tag) && !value.node().has(mark::NEW);
+    is_refused.then(|| format!("{} does not load the tag {}, though other releases do", release.title(), tag.name()))
 }
 
 /// Where a child lay in the input. Nodes do not keep that, so the document is written up to a marker put in the
@@ -85,6 +97,17 @@ impl<'d> Validator<'d> {
             Hashable::Never => Hashing::Refused,
             Hashable::ByContents => self.contents[index as usize].hashing,
         }
+    }
+
+    fn tags_and_container(&mut self, value: Value<'d>) -> Result<(), (ErrorKind, Fault)> {
+        if !self.release.refused.is_empty() {
+            for (position, &child) in value.children().iter().enumerate() {
+                if let Some(message) = refused_tag(self.document.value(child)) {
+                    return Err((ErrorKind::UnknownTag, (position, message)));
+                }
+            }
+        }
+        self.container(value).map_err(|fault| (ErrorKind::Invalid, fault))
     }
 
     fn container(&mut self, value: Value<'d>) -> Result<(), Fault> {

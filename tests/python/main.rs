@@ -2,6 +2,7 @@
 
 mod builder;
 mod edits;
+mod files;
 mod hostile;
 mod memory;
 mod normalize;

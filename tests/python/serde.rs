@@ -70,3 +70,18 @@ fn errors_carry_the_path() {
     let error = from_slice::<Config>(&bytes).unwrap_err();
     assert!(error.kind() == ErrorKind::Serde && error.path().unwrap().ends_with("['size'][0]"), "{error}");
 }
+
+/// `marshal.dumps({b"User": b"\xc3\xa9", b"Change": 7}, 0)`, which is how `p4 -G` is fed.
+#[test]
+fn strings_can_be_written_as_bytes() {
+    #[derive(Serialize)]
+    #[serde(rename_all = "PascalCase")]
+    struct Form {
+        user: &'static str,
+        change: i32,
+    }
+    let expected = unhex("7b 730400000055736572 7302000000c3a9 73060000004368616e6765 6907000000 30");
+    for options in [WriteOptions::new(), WriteOptions::new().version(0), WriteOptions::new().release(release("2.7"))] {
+        assert_eq!(to_vec_with(&Form { user: "é", change: 7 }, &options.byte_strings(true)).unwrap(), expected);
+    }
+}

@@ -1,6 +1,6 @@
 //! Describes a parsed value as `describe.py` describes the one that Python makes of the same bytes.
 
-use marshalry::python::{Code, Field, Kind, Value};
+use marshalry::python::{Code, Document, Field, Kind, Value};
 use marshalry::{BigInt, Id};
 use serde_json::{Map, Value as Json, json};
 use std::collections::{BTreeSet, HashMap};
@@ -26,28 +26,31 @@ const SHOWN_AS_STORED: &[Field] = {
 };
 
 /// Whether a value is the one that an interpreter described. The order of a set's members is no part of it.
-pub fn compare(value: Value<'_>, expected: &Json, with_bytecode: bool) -> Result<(), String> {
+pub fn compare(document: &Document<'_>, expected: &Json, with_bytecode: bool) -> Result<(), String> {
     if expected.is_null() {
         return Ok(()); // Too deep or too large to describe.
     }
-    let found = Describer { seen: HashMap::new(), with_bytecode }.value(value, Some(String::new()));
-    let (found, expected) = (canonical(found), canonical(expected.clone()));
+    let python = document.release().python_version();
+    let found = Describer { seen: HashMap::new(), with_bytecode, is_python2: python < (3, 0) }
+        .value(document.root(), Some(String::new()));
+    let dicts_have_order = python >= (3, 6);
+    let (found, expected) = (canonical(found, dicts_have_order), canonical(expected.clone(), dicts_have_order));
     if found == expected { Ok(()) } else { Err(format!("read as\n{found}\nbut Python has\n{expected}")) }
 }
 
-fn canonical(mut json: Json) -> Json {
+fn canonical(mut json: Json, dicts_have_order: bool) -> Json {
     json.sort_all_objects();
-    sort_sets(&mut json);
+    sort_members(&mut json, if dicts_have_order { &["set", "frozenset"] } else { &["set", "frozenset", "dict"] });
     json
 }
 
-fn sort_sets(json: &mut Json) {
+fn sort_members(json: &mut Json, unordered: &[&str]) {
     match json {
-        Json::Array(items) => items.iter_mut().for_each(sort_sets),
+        Json::Array(items) => items.iter_mut().for_each(|item| sort_members(item, unordered)),
         Json::Object(object) => {
             for (key, contents) in object {
-                sort_sets(contents);
-                if let ("set" | "frozenset", Json::Array(members)) = (key.as_str(), contents) {
+                sort_members(contents, unordered);
+                if let (true, Json::Array(members)) = (unordered.contains(&key.as_str()), contents) {
                     members.sort_by_cached_key(Json::to_string);
                 }
             }
@@ -75,7 +78,8 @@ fn scalar(value: Value<'_>) -> Option<Json> {
 }
 
 /// Text that two hashable values share exactly if Python takes them for one key: 1, 1.0 and True, but no two NaNs.
-fn key(value: Value<'_>) -> String {
+fn key(value: Value<'_>, is_python2: bool) -> String {
+    let key = |value| key(value, is_python2);
     let real = |number: f64| match number {
         _ if number.is_nan() => format!("{:?}", value.id()),
         _ if number.fract() == 0.0 => format!("{number:.0}").parse::<BigInt>().unwrap().to_string(),
@@ -87,6 +91,10 @@ fn key(value: Value<'_>) -> String {
         (Kind::Float, _) => real(value.as_f64().unwrap()),
         (_, Some((one, 0.0))) => real(one),
         (_, Some((one, another))) => format!("{} + {}j", real(one), real(another)),
+        // In Python 2 a `str` of ASCII equals the `unicode` of the same letters.
+        (Kind::Bytes, _) if is_python2 && value.as_bytes().unwrap().is_ascii() => {
+            json!({ "str": value.as_text() }).to_string()
+        }
         (Kind::Frozenset, _) => format!("{:?}", value.items().unwrap().map(key).collect::<BTreeSet<_>>()),
         (Kind::Code, _) => {
             let ignored = [Field::Filename, Field::Qualname, Field::Stacksize, Field::Localspluskinds];
@@ -104,10 +112,10 @@ fn key(value: Value<'_>) -> String {
 }
 
 /// The entries that Python keeps: of equal keys the first, with the last one's value.
-fn distinct<'d, T>(entries: impl Iterator<Item = (Value<'d>, T)>) -> Vec<(Value<'d>, T)> {
+fn distinct<'d, T>(entries: impl Iterator<Item = (Value<'d>, T)>, is_python2: bool) -> Vec<(Value<'d>, T)> {
     let (mut kept, mut positions) = (Vec::<(Value<'d>, T)>::new(), HashMap::new());
     for (name, item) in entries {
-        let position = *positions.entry(key(name)).or_insert(kept.len());
+        let position = *positions.entry(key(name, is_python2)).or_insert(kept.len());
         match kept.get_mut(position) {
             Some(entry) => entry.1 = item,
             None => kept.push((name, item)),
@@ -126,6 +134,7 @@ fn below(pointer: &Pointer, step: impl std::fmt::Display) -> Pointer {
 struct Describer {
     seen: HashMap<Id, String>,
     with_bytecode: bool,
+    is_python2: bool,
 }
 
 impl Describer {
@@ -151,14 +160,15 @@ impl Describer {
             return self.code(code, pointer);
         }
         if let Some(entries) = value.entries() {
+            let kept = distinct(entries, self.is_python2);
             let entry = |(index, (key, item))| {
                 json!([self.value(key, None), self.value(item, below(&below(pointer, index), 1))])
             };
-            return distinct(entries).into_iter().enumerate().map(entry).collect();
+            return kept.into_iter().enumerate().map(entry).collect();
         }
         let items = value.items().unwrap();
         if matches!(value.kind(), Kind::Set | Kind::Frozenset) {
-            let members = distinct(items.map(|member| (member, ())));
+            let members = distinct(items.map(|member| (member, ())), self.is_python2);
             return members.into_iter().map(|(member, ())| self.value(member, None)).collect();
         }
         items.enumerate().map(|(index, item)| self.value(item, below(pointer, index))).collect()
@@ -184,7 +194,8 @@ impl Describer {
             ("cellvars", code.cellvars()),
         ];
         for (field, names) in lists {
-            fields.insert(field.into(), names.unwrap().into_iter().map(scalar).collect());
+            // Free and cell variables came with Python 2.1.
+            fields.extend(names.map(|names| (field.into(), names.into_iter().map(scalar).collect())));
         }
         fields.insert("consts".into(), self.contents(code.get(Field::Consts).unwrap(), &below(pointer, "consts")));
         fields.into()

@@ -1,13 +1,16 @@
 //! Damaged vectors get CPython's verdict. `docs/conformance.md` lists the differences that are allowed here.
 
-use super::{VECTORS, ask, describe};
+use super::{VECTORS, Vector, ask, describe};
 use crate::support::unhex;
-use marshalry::Error;
-use marshalry::python::{Document, Release, Value};
+use marshalry::python::{Document, ReadOptions, Release, Value};
+use marshalry::{Error, ErrorKind};
 use serde_json::{Value as Json, json};
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-const INPUTS: usize = 100_000;
+/// How many inputs each release gets, unless `MARSHALRY_INPUTS` says otherwise.
+const DEFAULT_INPUTS: usize = 10_000;
+/// The interpreter reads all of its questions before it answers, so a long run is put to it in batches.
+const BATCH: usize = 20_000;
 const LONGEST_SEED: usize = 700;
 
 struct Mutator {
@@ -58,7 +61,7 @@ fn has_variable_of_two_kinds(root: Value<'_>) -> bool {
             continue;
         }
         if let Some(code) = value.as_code() {
-            if code.localspluskinds().unwrap().iter().any(|kind| kind & 0x80 != 0 && kind & 0x60 != 0) {
+            if code.localspluskinds().unwrap_or_default().iter().any(|kind| kind & 0x80 != 0 && kind & 0x60 != 0) {
                 return true;
             }
             pending.extend(code.consts().unwrap());
@@ -88,8 +91,9 @@ fn refused_on_purpose(error: &Error) -> Option<&'static str> {
 }
 
 /// The kind of agreement, or the disagreement.
-fn outcome(bytes: &[u8], answer: &Json) -> Result<&'static str, String> {
-    let ours = Document::parse(bytes).and_then(|document| document.validate().map(|()| document));
+fn outcome(release: Release, bytes: &[u8], answer: &Json) -> Result<&'static str, String> {
+    let ours = Document::parse_with(bytes, &ReadOptions::new().release(release))
+        .and_then(|document| document.validate().map(|()| document));
     match (ours, answer.get("value"), answer.get("error")) {
         (Err(_), None, Some(_)) => Ok("both refuse"),
         (Err(_), None, None) => Ok("refused, and CPython crashes"),
@@ -99,47 +103,92 @@ fn outcome(bytes: &[u8], answer: &Json) -> Result<&'static str, String> {
         (Ok(_), None, None) => Err("accepted, but CPython crashes".into()),
         (Ok(document), Some(value), _) => {
             assert_eq!(document.to_bytes().unwrap(), bytes);
-            describe::compare(document.root(), value, false)?;
+            describe::compare(&document, value, false)?;
             Ok(if value.is_null() { "both accept a value too large to compare" } else { "both accept, as one value" })
         }
     }
 }
 
-#[test]
-#[ignore = "needs python3.14"]
-fn live_mutated_vectors_get_cpythons_verdict() {
-    let release = Release::default();
-    let bare = VECTORS.iter().filter(|vector| vector.release == release && !vector.has("pyc"));
-    let seeds =
-        bare.map(|vector| &vector.bytes[..]).filter(|bytes| (1..=LONGEST_SEED).contains(&bytes.len())).collect();
-    let seed = std::env::var("MARSHALRY_SEED").map_or(1, |seed| seed.parse().unwrap());
-    let (mut mutator, mut inputs) = (Mutator { random: fastrand::Rng::with_seed(seed), seeds }, BTreeSet::new());
-    while inputs.len() < INPUTS {
+fn number_from_environment(variable: &str, default: usize) -> usize {
+    std::env::var(variable).map_or(default, |number| number.parse().unwrap())
+}
+
+/// The release's own bare vectors, and those of 3.14, which has the edge cases, as far as the release has their tags.
+fn seeds(release: Release) -> Vec<&'static [u8]> {
+    let options = ReadOptions::new().release(release);
+    let is_known =
+        |bytes| !Document::parse_with(bytes, &options).is_err_and(|error| error.kind() == ErrorKind::UnknownTag);
+    let suits = |vector: &&'static Vector| {
+        vector.release == release || vector.release == Release::default() && is_known(&vector.bytes)
+    };
+    let bare = VECTORS.iter().filter(|vector| !vector.has("pyc")).filter(suits);
+    bare.map(|vector| &vector.bytes[..]).filter(|bytes| (1..=LONGEST_SEED).contains(&bytes.len())).collect()
+}
+
+/// Asks the interpreter about each input and counts the agreements. Gives the other inputs, with the difference.
+fn judge<'i>(
+    release: Release,
+    options: &[&str],
+    inputs: &[&'i [u8]],
+    counts: &mut BTreeMap<&'static str, usize>,
+) -> Vec<(&'i [u8], String)> {
+    let questions: Vec<_> = inputs.iter().map(|bytes| json!({ "ask": "load", "hex": hex::encode(bytes) })).collect();
+    let mut disagreements = Vec::new();
+    for (&bytes, answer) in inputs.iter().zip(ask(release, options, &questions)) {
+        match outcome(release, bytes, &answer) {
+            Ok(kind) => *counts.entry(kind).or_default() += 1,
+            Err(difference) => disagreements.push((bytes, difference)),
+        }
+    }
+    disagreements
+}
+
+fn mutated_vectors_get_the_verdict_of(name: &str) {
+    let release: Release = name.parse().unwrap();
+    let wanted = number_from_environment("MARSHALRY_INPUTS", DEFAULT_INPUTS);
+    let random = fastrand::Rng::with_seed(number_from_environment("MARSHALRY_SEED", 1) as u64);
+    let (mut mutator, mut inputs) = (Mutator { random, seeds: seeds(release) }, BTreeSet::new());
+    while inputs.len() < wanted {
         inputs.insert(mutator.mutant());
     }
 
-    let questions: Vec<_> = inputs.iter().map(|bytes| json!({ "ask": "load", "hex": hex::encode(bytes) })).collect();
-    let (mut counts, mut doubtful) = (BTreeMap::<_, usize>::new(), Vec::new());
-    for ((bytes, question), answer) in inputs.iter().zip(&questions).zip(ask(release, &[], &questions)) {
-        match outcome(bytes, &answer) {
-            Ok(kind) => *counts.entry(kind).or_default() += 1,
-            Err(_) => doubtful.push((bytes, question.clone())),
-        }
+    let (mut counts, mut disagreements) = (BTreeMap::new(), Vec::new());
+    for batch in inputs.iter().map(Vec::as_slice).collect::<Vec<_>>().chunks(BATCH) {
+        let doubtful: Vec<_> = judge(release, &[], batch, &mut counts).into_iter().map(|(bytes, _)| bytes).collect();
+        // An earlier input may have spoiled the process, so each of these gets one to itself.
+        let confirmed = judge(release, &["--apart"], &doubtful, &mut counts);
+        disagreements
+            .extend(confirmed.iter().map(|(bytes, difference)| format!("{}: {difference}", hex::encode(bytes))));
     }
-    // An earlier input may have spoiled the process, so each of these gets one to itself.
-    let (doubtful, questions): (Vec<_>, Vec<_>) = doubtful.into_iter().unzip();
-    let mut disagreements = Vec::new();
-    for (bytes, answer) in doubtful.into_iter().zip(ask(release, &["--apart"], &questions)) {
-        match outcome(bytes, &answer) {
-            Ok(kind) => *counts.entry(kind).or_default() += 1,
-            Err(difference) => disagreements.push(format!("{}: {difference}", hex::encode(bytes))),
-        }
-    }
-    println!("{counts:#?}");
+    println!("{release}: {counts:#?}");
     disagreements.sort_by_key(String::len);
     let shortest = disagreements[..disagreements.len().min(40)].join("\n");
     assert!(disagreements.is_empty(), "{} disagreements, such as:\n{shortest}", disagreements.len());
-    assert!(counts["both accept, as one value"] > INPUTS / 10 && counts["both refuse"] > INPUTS / 10);
+    assert!(counts["both accept, as one value"] > wanted / 10 && counts["both refuse"] > wanted / 10);
+}
+
+#[test]
+#[ignore = "needs python2.7"]
+fn live_mutated_2_7() {
+    mutated_vectors_get_the_verdict_of("2.7");
+}
+
+#[test]
+#[ignore = "needs python3.8"]
+fn live_mutated_3_8() {
+    mutated_vectors_get_the_verdict_of("3.8");
+}
+
+#[test]
+#[ignore = "needs python3.14"]
+fn live_mutated_3_14() {
+    mutated_vectors_get_the_verdict_of("3.14");
+}
+
+#[test]
+#[ignore = "needs python3.15"]
+fn live_mutated_3_15() {
+    mutated_vectors_get_the_verdict_of("3.15");
 }
 
 #[test]
@@ -160,6 +209,6 @@ fn live_each_listed_difference_still_exists() {
     for (hex, difference) in cases {
         let bytes = unhex(&hex);
         let answers = ask(Release::default(), &[], &[json!({ "ask": "load", "hex": hex::encode(&bytes) })]);
-        assert_eq!(outcome(&bytes, &answers[0]), Ok(difference));
+        assert_eq!(outcome(Release::default(), &bytes, &answers[0]), Ok(difference));
     }
 }

@@ -3,7 +3,7 @@
 use super::{VECTORS, Vector, copy::rebuilt, describe, releases, spec, vectors_with};
 use crate::support::{samples, unhex};
 use marshalry::ErrorKind;
-use marshalry::python::{Document, Header, Kind, Pyc, Release, Value, WriteOptions};
+use marshalry::python::{Document, Header, Kind, Pyc, ReadOptions, Release, Value, WriteOptions};
 use serde_json::Value as Json;
 use std::collections::{BTreeSet, HashSet};
 use std::fs;
@@ -14,13 +14,16 @@ fn assert_bytes(found: marshalry::Result<Vec<u8>>, expected: &Vector, how: &str)
     assert_eq!(hex::encode(found), hex::encode(&expected.bytes), "{expected}, {how}");
 }
 
-/// The same for tags that the writer chose. Floats as text have CPython's 17 digits, where PyPy has its `repr`.
+/// The same for tags that the writer chose. Floats as text have the 17 digits of CPython 2.7 and later, where
+/// PyPy and older releases have their `repr`.
 #[track_caller]
 fn assert_spelled(found: marshalry::Result<Vec<u8>>, expected: &Vector, how: &str) {
     let (theirs, mut tags) = (expected.parse().unwrap(), BTreeSet::new());
     collect_tags(theirs.root(), &mut tags);
-    if expected.release.name().starts_with("pypy") && tags.contains("FLOAT") {
-        assert_eq!(Document::parse(&found.unwrap()).unwrap(), theirs, "{expected}, {how}");
+    let writes_repr = expected.release.name().starts_with("pypy") || expected.release.python_version() < (2, 7);
+    if writes_repr && tags.contains("FLOAT") {
+        let options = ReadOptions::new().release(expected.release);
+        assert_eq!(Document::parse_with(&found.unwrap(), &options).unwrap(), theirs, "{expected}, {how}");
     } else {
         assert_bytes(found, expected, how);
     }
@@ -31,7 +34,7 @@ fn what_python_loads_has_its_value_and_is_written_back_exactly() {
     for vector in vectors_with(&["value"]) {
         let document = vector.parse().unwrap_or_else(|error| panic!("{vector}: {error}"));
         document.validate().unwrap_or_else(|error| panic!("{vector}: {error}"));
-        describe::compare(document.root(), &vector.json["value"], !vector.has("load"))
+        describe::compare(&document, &vector.json["value"], !vector.has("load"))
             .unwrap_or_else(|difference| panic!("{vector}: {difference}"));
         let written =
             if vector.has("pyc") { Pyc::parse(&vector.bytes).unwrap().to_bytes() } else { document.to_bytes() };
@@ -123,14 +126,15 @@ fn collect_tags(root: Value<'_>, tags: &mut BTreeSet<&'static str>) {
 fn reads(release: Release, tag: &Json) -> bool {
     let version = |key: &str| Some(tag[key].as_str()?.parse::<Release>().unwrap().python_version());
     let own = release.python_version();
-    version("from").is_none_or(|from| from <= own) && version("until").is_none_or(|until| own <= until)
+    let is_refused = tag["refused_by"].as_array().is_some_and(|names| names.contains(&release.name().into()));
+    !is_refused && version("from").is_none_or(|from| from <= own) && version("until").is_none_or(|until| own <= until)
 }
 
 fn is_among(tag: &Json, found: &BTreeSet<&str>) -> bool {
     found.contains(tag[if tag.get("kind").is_some() { "name" } else { "shape" }].as_str().unwrap())
 }
 
-/// No interpreter that reads it can be installed, so real files stand in for its vectors.
+/// The interpreters that read it are too old to describe a value, so real files stand in for its vectors.
 const TAG_OF_SAMPLES: &str = "OLD_CODE";
 
 #[test]
@@ -146,8 +150,12 @@ fn every_tag_has_a_vector_from_each_interpreter_that_reads_it() {
             assert!(is_among(tag, &found), "{release} has no vector for {}: add a value to values.py", tag["name"]);
         }
     }
+    // A release can be in the spec before its interpreter is at hand, so its new tags may wait for their vectors.
+    let newest = releases().map(Release::python_version).max().unwrap();
     for tag in tags.iter().filter(|tag| tag["name"] != TAG_OF_SAMPLES) {
-        assert!(releases().any(|release| reads(release, tag)), "{} has no vector: run generate.py", tag["name"]);
+        let is_newer = tag["from"].as_str().unwrap().parse::<Release>().unwrap().python_version() > newest;
+        let has_vector = releases().any(|release| reads(release, tag));
+        assert!(has_vector || is_newer, "{} has no vector: run generate.py", tag["name"]);
     }
 }
 

@@ -1,8 +1,8 @@
 //! The vectors are what the interpreters say today, and the interpreters run what this crate writes.
 
-use super::{ask, copy::rebuilt, program, releases, script};
+use super::{ask, copy::rebuilt, program, quiet_options, releases, script};
 use crate::support::{project, run, unhex};
-use marshalry::python::{Field, Header, Pyc, Release};
+use marshalry::python::{Field, Header, Pyc, ReadOptions, Release};
 use serde_json::json;
 use std::time::{Duration, SystemTime};
 use std::{fs, path::Path, process::Command};
@@ -37,8 +37,9 @@ fn forged(header: Header) -> Vec<u8> {
     let is_word =
         |value: marshalry::python::Value<'_>| value.to_string_lossy().is_some_and(|text| SOURCE.contains(&*text));
     let (consts, index) = (consts.id(), consts.items().unwrap().position(is_word).unwrap());
+    let is_python3 = header.release().python_version() >= (3, 0);
     let mut builder = pyc.document_mut().builder();
-    let word = builder.str("from-the-cache");
+    let word = if is_python3 { builder.str("from-the-cache") } else { builder.bytes(b"from-the-cache") };
     builder.replace(consts, index, word).unwrap();
     pyc.to_bytes().unwrap()
 }
@@ -48,11 +49,15 @@ fn imported(release: Release, source: &str, pyc: &[u8]) -> String {
     let folder = tempfile::tempdir().unwrap();
     let python = |program_text: &str| {
         let mut command = Command::new(program(release));
-        command.args(["-B", "-c", program_text]).env_remove("PYTHONPYCACHEPREFIX").current_dir(folder.path());
+        command
+            .args(quiet_options(release))
+            .args(["-c", program_text])
+            .env_remove("PYTHONPYCACHEPREFIX")
+            .current_dir(folder.path());
         String::from_utf8(run(&mut command, b"")).unwrap().trim().to_owned()
     };
     let cache = match release.python_version() {
-        (2, _) => "m.pyc".into(),
+        (..=2, _) => "m.pyc".into(),
         _ => python("import importlib.util as u; print(u.cache_from_source('m.py'))"),
     };
     let (cache, path) = (folder.path().join(cache), folder.path().join("m.py"));
@@ -79,6 +84,43 @@ fn live_interpreters_import_a_pyc_from_this_crate_in_each_mode() {
             let pyc = forged(header);
             assert_eq!(imported(release, SOURCE, &pyc), "from-the-cache", "{header:?}");
             assert_eq!(imported(release, CHANGED_SOURCE, &pyc), when_stale, "{header:?}");
+        }
+    }
+}
+
+/// Whether the interpreter imports the file when there is no source, and gets the forged word from it.
+fn imports_alone(release: Release, pyc: &[u8]) -> bool {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("m.pyc"), pyc).unwrap();
+    let mut command = Command::new(program(release));
+    let output = command.args(["-c", "import m; print(m.word())"]).current_dir(folder.path()).output().unwrap();
+    output.stdout == b"from-the-cache\n"
+}
+
+#[test]
+#[ignore = "needs every interpreter"]
+fn live_a_wrong_header_is_refused_as_python_does_and_imports_once_fixed() {
+    for release in releases() {
+        let header = Header::timestamp(release, MTIME, SOURCE.len() as u64);
+        let (sound, length) = (forged(header), header.to_bytes().len());
+        let (head, body) = sound.split_at(length);
+        let other_magic = Header::timestamp("3.3".parse().unwrap(), 0, 0).to_bytes();
+        let wrong_headers = [
+            &[][..],
+            &head[..length - 4],
+            &[head, &[0; 4]].concat(),
+            &vec![0; length],
+            &[&other_magic[..4], &head[4..]].concat(),
+        ];
+        let options = ReadOptions::new().release(release);
+        for wrong in wrong_headers {
+            let damaged = [wrong, body].concat();
+            assert!(!imports_alone(release, &damaged), "{release}: {wrong:?}");
+            assert!(
+                Pyc::parse_with(&damaged, &options).and_then(|pyc| pyc.validate()).is_err(),
+                "{release}: {wrong:?}"
+            );
+            assert!(imports_alone(release, &Pyc::fix_header(&damaged, &options).unwrap()), "{release}: {wrong:?}");
         }
     }
 }

@@ -86,17 +86,28 @@ fn program(release: Release) -> String {
     if release.name().starts_with("pypy") { "pypy3".into() } else { format!("python{release}") }
 }
 
+/// Whether the release is too old for `oracle.py`.
+fn is_ancient(release: Release) -> bool {
+    release.python_version() < (2, 6)
+}
+
+/// The options that keep an interpreter from writing caches and from reading the user's packages.
+fn quiet_options(release: Release) -> &'static [&'static str] {
+    if is_ancient(release) { &[] } else { &["-B", "-s"] }
+}
+
 /// A release's interpreter, about to run a script of `conformance/python`.
 fn script(release: Release, name: &str) -> Command {
     let mut command = Command::new(program(release));
-    command.args(["-B", "-s"]).arg(project("conformance/python").join(name));
+    command.args(quiet_options(release)).arg(project("conformance/python").join(name));
     command
 }
 
-/// Puts questions to `oracle.py`.
+/// Puts questions to `oracle.py`, or to `ancient.py`.
 fn ask(release: Release, options: &[&str], questions: &[Json]) -> Vec<Json> {
     let input: String = questions.iter().map(|question| format!("{question}\n")).collect();
-    let answers: Vec<_> = json_lines(&run(script(release, "oracle.py").args(options), input.as_bytes())).collect();
+    let oracle = if is_ancient(release) { "ancient.py" } else { "oracle.py" };
+    let answers: Vec<_> = json_lines(&run(script(release, oracle).args(options), input.as_bytes())).collect();
     assert_eq!(answers.len(), questions.len());
     answers
 }

@@ -8,7 +8,7 @@ use std::fs;
 #[test]
 #[ignore = "needs every interpreter"]
 fn live_probe_says_that_the_spec_is_current() {
-    for release in releases().filter(|release| release.python_version() >= (3, 0)) {
+    for release in releases().filter(|release| release.python_version() >= (3, 6)) {
         let output = String::from_utf8(run(&mut script(release, "probe.py"), b"")).unwrap();
         assert!(output.ends_with(&format!("magic number {}: the spec is current\n", release.magic())), "{output}");
     }

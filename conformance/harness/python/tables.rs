@@ -48,7 +48,8 @@ fn corpus_tables_and_values_are_those_of_each_interpreter() {
     const FILES: usize = 40;
     /// The interpreter has little memory to describe a file in.
     const LARGEST: u64 = 80_000;
-    for release in releases() {
+    // The corpus has no library of the older interpreters.
+    for release in releases().filter(|release| matches!(release.python_version(), (2, 7) | (3, 6..))) {
         let mut files = corpus(&program(release));
         files.retain(|path| path.metadata().unwrap().len() <= LARGEST);
         let files: Vec<_> = files.iter().step_by(files.len().div_ceil(FILES)).collect();
@@ -58,7 +59,7 @@ fn corpus_tables_and_values_are_those_of_each_interpreter() {
             let bytes = fs::read(path).unwrap();
             let pyc = Pyc::parse(&bytes).unwrap();
             count += assert_tables(pyc.code(), &answer["tables"], path.display());
-            describe::compare(pyc.code().value(), &answer["value"], true)
+            describe::compare(pyc.document(), &answer["value"], true)
                 .unwrap_or_else(|difference| panic!("{}: {difference}", path.display()));
         }
         println!("{release}: {} files, {count} code objects", files.len());
@@ -101,7 +102,8 @@ fn with_table(release: Release, first_line: i32, table: &[u8]) -> Document<'stat
 #[test]
 fn any_table_gives_ranges_that_tile_part_of_the_bytecode() {
     let mut random = fastrand::Rng::with_seed(1);
-    for release in releases() {
+    // The first lines here need fields of 32 bits. The older releases have the same table as 2.6.
+    for release in releases().filter(|&release| !super::is_ancient(release)) {
         for _ in 0..2000 {
             let byte = |random: &mut fastrand::Rng| [random.u8(..), 0xff, 0x7f, 0xf0, 0x3f][random.usize(..5)];
             let table: Vec<u8> = (0..random.usize(..40)).map(|_| byte(&mut random)).collect();

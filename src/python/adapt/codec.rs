@@ -1,24 +1,22 @@
 //! Bare values and `.pyc` files as rows of parts, for the format-neutral code.
 
-use crate::python::container::header::{self, MAGIC_LENGTH};
+use crate::python::container::header::{self, MAGIC_LENGTH, ends_like_magic};
 use crate::python::container::{Header, Invalidation, Pyc, diagnose};
 use crate::python::model::Document;
 use crate::python::primitive::path;
 use crate::python::read::{ReadOptions, Stream};
-use crate::python::spec::{CHECK_SOURCE, HeaderForm, Release};
+use crate::python::spec::{CHECK_SOURCE, HeaderForm, Release, Shape};
 use crate::view::{Codec, Contents, Form, Part, Parts, Spelling, View};
-use crate::wire::{Input, Row, Silent};
+use crate::wire::{Input, Row, Silent, Trace};
 use crate::{Error, ErrorKind, Result};
 use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
+
+/// The name of the bytes after the last value.
+const TRAILING: &str = "trailing";
 
 /// Whether the bytes start with a known magic number, whole or damaged by a line-end conversion.
 pub(crate) fn recognises_pyc(bytes: &[u8]) -> bool {
     header::release_of(bytes).is_some() || diagnose::has_converted_magic(bytes)
-}
-
-/// Whether the bytes end their first word as a magic number does.
-fn ends_like_magic(bytes: &[u8]) -> bool {
-    Release::all().any(|release| bytes.get(2..MAGIC_LENGTH) == Some(&release.spec().magic_end))
 }
 
 fn has_code_after_header(bytes: &[u8]) -> bool {
@@ -27,19 +25,20 @@ fn has_code_after_header(bytes: &[u8]) -> bool {
 
 /// Whether the bytes have any mark of a `.pyc` whose magic number is unknown. It costs no parsing.
 pub(crate) fn may_be_pyc(bytes: &[u8]) -> bool {
-    ends_like_magic(bytes) || has_code_after_header(bytes)
+    ends_like_magic(bytes) || has_code_after_header(bytes) || diagnose::foreign(bytes).is_some()
 }
 
 /// Whether bytes that fail as bare values with `fault` are more likely a `.pyc` whose magic number is unknown.
 pub(crate) fn is_rather_pyc(bytes: &[u8], fault: &Error, options: &ReadOptions) -> bool {
     let fails_in_header = fault.offset().is_some_and(|offset| offset < HeaderForm::Flags.length());
     match (ends_like_magic(bytes), has_code_after_header(bytes)) {
+        _ if fails_in_header && diagnose::foreign(bytes).is_some() => true,
         (true, has_code) => has_code || fails_in_header,
         // Any string may have the letter of a code object's tag there.
         (false, true) => {
             (fault.kind() == ErrorKind::UnknownTag && fault.offset() == Some(0))
                 || Pyc::parse_with(bytes, &options.clone().release(options.release.unwrap_or_default()))
-                    .is_ok_and(|pyc| pyc.validate().is_ok())
+                    .is_ok_and(|pyc| pyc.validate_code().is_ok())
         }
         (false, false) => false,
     }
@@ -59,7 +58,7 @@ fn diagnosed(error: Error, bytes: &[u8], start: usize, options: &ReadOptions) ->
     let python2 = Release::all().rfind(|release| release.is_cpython() && release.python_version() < (3, 0));
     let python2 = python2.filter(|_| error.kind() == ErrorKind::Malformed && options.release.is_none());
     match stray_tag.copied().and_then(release_with_tag).or(python2).filter(parses_as) {
-        Some(release) => error.with_hint(&format!("Try --python {release}")),
+        Some(release) => diagnose::advise_release(error, release),
         None if start == 0 => diagnose::bare(error, bytes, options),
         None => error.with_hint(&format!("Whole values end at byte {start:#x}; marshal.loads reads only the first")),
     }
@@ -99,7 +98,11 @@ impl Contents for Body<'_> {
     fn validate(&self) -> Result<()> {
         match self {
             Self::Bare(document) => document.validate(),
-            Self::Pyc(pyc) => pyc.validate().map_err(|error| error.counted_from(pyc.header().length())),
+            Self::Pyc(pyc) => {
+                pyc.validate_code().map_err(|error| error.counted_from(pyc.header().length()))?;
+                // The header lies before this part, so its error has a path but no offset.
+                pyc.header().validate()
+            }
         }
     }
 
@@ -115,28 +118,89 @@ impl Contents for Body<'_> {
     }
 }
 
+/// Reads bare values in a row, and sets apart the bytes after them that are no further value.
+///
+/// `marshal.loads` reads one value and ignores the rest, while `marshal.load` reads record after record. The bytes do
+/// not say which was meant. The rest counts as a damaged record, and is an error, wherever it could be one.
+struct Records<'a> {
+    bytes: &'a [u8],
+    options: ReadOptions,
+    stream: Stream<'a>,
+    /// The bytes after the last value, once they are known to be no record.
+    trailing: Option<&'a [u8]>,
+    ended: bool,
+}
+
+impl<'a> Records<'a> {
+    fn new(bytes: &'a [u8], options: &ReadOptions) -> Self {
+        let stream = Stream::with_options(bytes, options);
+        Self { bytes, options: options.clone(), stream, trailing: None, ended: false }
+    }
+
+    /// The next value and its bytes. The rows for `trace` count from that value's start.
+    fn next(&mut self, trace: &mut impl Trace) -> Option<Result<(Document<'a>, &'a [u8])>> {
+        if self.ended {
+            return None;
+        }
+        let start = self.stream.offset();
+        let document = match self.stream.next_traced(trace)? {
+            Ok(document) => document,
+            Err(error) => return Some(Err(diagnosed(error, self.bytes, start, &self.options))),
+        };
+        let (read, rest) = self.bytes.split_at(self.stream.offset());
+        // Shells, editors and C programs end what they write with one of these.
+        let is_terminator = matches!(rest, b"\0" | b"\n" | b"\r\n");
+        if is_terminator || start == 0 && self.is_trailing_after_first(&document, rest) {
+            (self.trailing, self.ended) = (Some(rest), true);
+        }
+        Some(Ok((document, &read[start..])))
+    }
+
+    fn is_trailing_after_first(&self, first: &Document<'_>, rest: &[u8]) -> bool {
+        let Some(&byte) = rest.first() else { return false };
+        let mut tags = Release::all().filter_map(|release| release.spec().tags[usize::from(byte)]);
+        if !tags.any(|tag| tag.spec().shape != Shape::Marker) {
+            return true;
+        }
+        // Code that is cut out of a larger file is followed by anything at all, and seldom by values of other kinds.
+        first.root().as_code().is_some()
+            && !diagnose::starts_code(rest, 0, first.release)
+            && Stream::with_options(rest, &self.options).any(|record| record.is_err())
+    }
+}
+
+fn trailing_row(offset: usize, bytes: &[u8]) -> Row<'_> {
+    Row { offset, bytes, place: TRAILING.into(), meaning: "Python ignores these".into(), ..Row::default() }
+}
+
 impl Codec for ReadOptions {
     fn parts<'a>(&self, bytes: &'a [u8]) -> Parts<'a> {
-        let (mut stream, options) = (Stream::with_options(bytes, self), self.clone());
+        let mut records = Records::new(bytes, self);
         Box::new(core::iter::from_fn(move || {
-            let start = stream.offset();
-            let outcome = stream.next()?.map_err(|error| diagnosed(error, bytes, start, &options));
-            Some(outcome.map(|document| Part::Value {
+            let Some(record) = records.next(&mut Silent) else {
+                return records.trailing.take().map(|bytes| Ok(Part::Raw { name: TRAILING, bytes }));
+            };
+            Some(record.map(|(document, bytes)| Part::Value {
                 name: path::root(Some(document.root().node())),
                 contents: Box::new(Body::Bare(document)),
-                bytes: bytes.get(start..stream.offset()).unwrap_or_default(),
+                bytes,
             }))
         }))
     }
 
     fn explain(&self, bytes: &[u8], row: &mut dyn FnMut(Row<'_>)) -> Result<()> {
-        let mut stream = Stream::with_options(bytes, self);
+        let mut records = Records::new(bytes, self);
         loop {
-            let base = stream.offset();
+            let base = records.stream.offset();
             let mut shifted: &mut dyn FnMut(Row<'_>) = &mut |next| row(Row { offset: base + next.offset, ..next });
-            let Some(outcome) = stream.next_traced(&mut shifted) else { return Ok(()) };
-            outcome.map_err(|error| diagnosed(error, bytes, base, self))?;
+            if records.next(&mut shifted).transpose()?.is_none() {
+                break;
+            }
         }
+        if let Some(trailing) = records.trailing {
+            row(trailing_row(records.stream.offset(), trailing));
+        }
+        Ok(())
     }
 
     fn release(&self, _: &[u8]) -> Option<String> {
@@ -146,8 +210,8 @@ impl Codec for ReadOptions {
 
 #[cfg(feature = "json")]
 impl crate::json::FromJson for ReadOptions {
-    fn factory(&self, _: crate::json::Choices) -> Option<Box<dyn crate::view::Factory>> {
-        let options = crate::python::write::WriteOptions::new().limits(self.limits);
+    fn factory(&self, choices: crate::json::Choices) -> Option<Box<dyn crate::view::Factory>> {
+        let options = crate::python::write::WriteOptions::new().limits(self.limits).byte_strings(choices.byte_strings);
         Some(Box::new(super::factory::ValueFactory::new(&options, self.release)))
     }
 
@@ -225,7 +289,7 @@ impl Codec for PycCodec {
                 let trailing = Some(stretch(span.end..bytes.len())).filter(|trailing| !trailing.is_empty());
                 let contents = Box::new(Body::Pyc(pyc));
                 parts.push(Ok(Part::Value { name: path::CODE, contents, bytes: stretch(span) }));
-                parts.extend(trailing.map(|bytes| Ok(Part::Raw { name: "trailing", bytes })));
+                parts.extend(trailing.map(|bytes| Ok(Part::Raw { name: TRAILING, bytes })));
             }
             Err(error) => parts.push(Err(error)),
         }
@@ -247,8 +311,7 @@ impl Codec for PycCodec {
         }
         let document = Pyc::parse_body(header, bytes, &self.0, &mut row)?.into_document();
         if !document.trailing().is_empty() {
-            let (offset, bytes, meaning) = (document.span.end, document.trailing(), "Python ignores these".into());
-            row(Row { offset, bytes, place: "trailing".into(), meaning, ..Row::default() });
+            row(trailing_row(document.span.end, document.trailing()));
         }
         Ok(())
     }

@@ -120,6 +120,9 @@ impl Factory for ValueFactory {
 
     #[inline]
     fn text(&mut self, value: &str) -> Result<u32> {
+        if self.options.byte_strings {
+            return self.bytes(value.as_bytes());
+        }
         let node = self.document.arena.with_bytes(Kind::Str.tag_where(|_| true), value.as_bytes());
         if value.len() > u8::MAX.into() || !value.is_ascii() {
             return Ok(self.add(node, None)?.0);

@@ -69,6 +69,10 @@ impl View for &Document<'_> {
         notation::of(node, self.arena.bytes(node), self.release.spec(), limit)
     }
 
+    fn quote(&self, index: u32, excerpt: &[u8]) -> String {
+        notation::excerpt(self.value(index).kind(), excerpt, self.release.spec())
+    }
+
     fn remark(&self, parent: u32, member: Member) -> Option<String> {
         let flags = self.value(parent).as_code()?.get(Field::Flags).filter(|flags| flags.index == member.value)?;
         code::describe_flags(self.release.spec(), flags.as_i64()?)

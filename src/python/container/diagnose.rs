@@ -3,9 +3,9 @@
 use super::header::{self, MAGIC_LENGTH};
 use crate::python::model::Document;
 use crate::python::read::ReadOptions;
-use crate::python::spec::{HeaderForm, Kind, Release};
+use crate::python::spec::{FOREIGN, HeaderForm, Kind, Release};
 use crate::wire::Silent;
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Result};
 use alloc::{format, string::String, vec::Vec};
 
 /// Each guess parses the file again, so larger files get none.
@@ -48,26 +48,59 @@ pub(crate) fn starts_code(bytes: &[u8], offset: usize, release: Release) -> bool
     tag.is_some_and(|tag| tag.spec().kind == Kind::Code)
 }
 
+/// Parses and validates the value at `offset` as a release does.
+pub(crate) fn load_code(bytes: &[u8], offset: usize, release: Release, options: &ReadOptions) -> Result<()> {
+    Document::parse_at(bytes, offset, &options.clone().release(release), &mut Silent)?.validate()
+}
+
 /// The releases that load a code object at `offset`, in words, and the newest of them.
-fn releases_of_code(bytes: &[u8], offset: usize, options: &ReadOptions) -> Option<(String, Release)> {
+pub(crate) fn releases_of_code(bytes: &[u8], offset: usize, options: &ReadOptions) -> Option<(String, Release)> {
+    // Releases that read alike share one verdict, so the file is parsed a few times rather than forty.
     let mut verdicts = Vec::new();
     Release::those(|release| {
         let spec = release.spec();
-        let reading = (spec.layout.index, core::ptr::from_ref(spec.tags), spec.native_string());
+        let reading = (spec.layout.index, core::ptr::from_ref(spec.tags), spec.native_string(), spec.refused);
         if let Some(&(_, verdict)) = verdicts.iter().find(|(known, _)| *known == reading) {
             return verdict;
         }
         let verdict = bytes.len() <= LARGEST_GUESSED_AT
             && starts_code(bytes, offset, release)
-            && Document::parse_at(bytes, offset, &options.clone().release(release), &mut Silent)
-                .is_ok_and(|document| document.validate().is_ok());
+            && load_code(bytes, offset, release, options).is_ok();
         verdicts.push((reading, verdict));
         verdict
     })
 }
 
-fn nearest(magic: u16) -> Release {
-    Release::all().min_by_key(|release| release.magic().abs_diff(magic)).unwrap_or_default()
+pub(crate) fn is_near(magic: u16, release: Release) -> bool {
+    release.magic().abs_diff(magic) <= NEAR
+}
+
+/// The release whose magic number is closest to the unknown one that `bytes` start with, if it is close at all.
+fn nearest(bytes: &[u8]) -> Option<Release> {
+    let &[low, high, ref end @ ..] = bytes.first_chunk::<MAGIC_LENGTH>()?;
+    let number = u16::from_le_bytes([low, high]);
+    let candidates = Release::all().filter(|&release| release.spec().magic_end == *end && is_near(number, release));
+    candidates.min_by_key(|release| release.magic().abs_diff(number)).filter(|_| number != 0)
+}
+
+/// What the file is, if it is compiled Python of an implementation that has a format of its own.
+pub(crate) fn foreign(bytes: &[u8]) -> Option<&'static str> {
+    FOREIGN.iter().find(|(_, signature)| signature.matches(bytes)).map(|&(name, _)| name)
+}
+
+pub(crate) fn spaced_hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<_>>().join(" ")
+}
+
+/// Recommends reading the file as a release.
+pub(crate) fn advise_release(error: Error, release: Release) -> Error {
+    error.with_remedy(&format!("Try `ReadOptions::release` with {release}"), &format!("Try --python {release}"))
+}
+
+/// Recommends writing the file anew with a header of a release.
+pub(crate) fn advise_fix(error: Error, release: Release) -> Error {
+    let command = format!("To write it with a right header: marshalry fix-header FILE --python {release} -o OUT");
+    error.with_remedy("`Pyc::fix_header` writes it with a right header", &command)
 }
 
 fn has_same_fields(one: Release, another: Release) -> bool {
@@ -76,21 +109,21 @@ fn has_same_fields(one: Release, another: Release) -> bool {
 
 #[cold]
 pub(crate) fn unknown_magic(bytes: &[u8]) -> Error {
-    let [low, high, third, fourth] = bytes.first_chunk().copied().unwrap_or_default();
-    let number = u16::from_le_bytes([low, high]);
+    let magic: [u8; MAGIC_LENGTH] = bytes.first_chunk().copied().unwrap_or_default();
+    let number = u16::from_le_bytes([magic[0], magic[1]]);
     let mut message = format!("unknown magic number {number}");
-    if !Release::all().any(|release| release.spec().magic_end == [third, fourth])
-        || Release::from_magic(number).is_some()
-    {
-        message += &format!(" (bytes {low:02x} {high:02x} {third:02x} {fourth:02x})");
+    if !header::ends_like_magic(&magic) || Release::from_magic(number).is_some() {
+        message += &format!(" (bytes {})", spaced_hex(&magic));
     }
-    if has_converted_magic(bytes) {
-        return Error::new(ErrorKind::UnknownMagic, message);
+    if let Some(name) = foreign(bytes) {
+        message += &format!(": this looks like {name}. Only the files of CPython and PyPy can be read");
+    } else if number == 0 && bytes.len() >= MAGIC_LENGTH {
+        message += ": the header is zeroed";
+    } else if let Some(nearest) = nearest(bytes).filter(|_| !has_converted_magic(bytes)) {
+        let is_newest = Release::all().rfind(|release| release.is_cpython()) == Some(nearest);
+        let which = if is_newest && number > nearest.magic() { "newest" } else { "nearest" };
+        message += &format!("; the {which} known is {} ({})", nearest.magic(), nearest.title());
     }
-    let nearest = nearest(number);
-    let is_newer = Release::all().rfind(|release| release.is_cpython()) == Some(nearest) && number > nearest.magic();
-    let which = if is_newer { "newest" } else { "nearest" };
-    message += &format!("; the {which} known is {} ({})", nearest.magic(), nearest.title());
     Error::new(ErrorKind::UnknownMagic, message)
 }
 
@@ -101,48 +134,54 @@ fn is_about_the_format(error: &Error) -> bool {
 /// Adds the likely cause to an error from a `.pyc`.
 #[cold]
 pub(crate) fn pyc(error: Error, bytes: &[u8], options: &ReadOptions) -> Error {
-    match is_about_the_format(&error).then(|| cause(&error, bytes, options)).flatten() {
-        Some(hint) => error.with_hint(&hint),
-        None => error,
+    if !is_about_the_format(&error) {
+        return error;
     }
-}
-
-fn cause(error: &Error, bytes: &[u8], options: &ReadOptions) -> Option<String> {
-    if header::release_of(bytes).is_none() {
+    let own = header::release_of(bytes);
+    if own.is_none() {
         if let Some((releases, newest)) = releases_of_code(bytes, 0, options) {
-            return Some(format!(
-                "The file has no .pyc header: it is a bare code object of {releases}. Try --format python --python {newest}"
-            ));
+            let program = format!("Try `Document::parse_with` and `ReadOptions::release` with {newest}");
+            return error
+                .with_hint(&format!("The file has no .pyc header: it is a bare code object of {releases}"))
+                .with_remedy(&program, &format!("Try --format python --python {newest}"));
         }
         if has_converted_magic(bytes) {
-            return Some(CONVERTED.into());
+            return error.with_hint(CONVERTED);
         }
     }
-    let body =
-        HeaderForm::ALL.iter().find_map(|form| Some((form.length(), releases_of_code(bytes, form.length(), options)?)));
-    let Some(release) = header::overridden(header::release_of(bytes), options.release) else {
-        let number = u16::from_le_bytes(*bytes.first_chunk().filter(|_| error.kind() == ErrorKind::UnknownMagic)?);
-        let nearest = nearest(number);
-        return Some(match body {
-            Some((_, (_, newest))) if !has_same_fields(newest, nearest) => format!("Try --python {newest}"),
-            None if nearest.magic().abs_diff(number) > NEAR => {
-                "It may come from another implementation; --python names a release to read it as".into()
-            }
-            _ => format!("Try --python {nearest}"),
-        });
-    };
-    match body {
-        Some((length, (releases, newest))) => {
+    let fitting_body = |form: &HeaderForm| Some((form.length(), releases_of_code(bytes, form.length(), options)?));
+    let body = HeaderForm::ALL.iter().find_map(fitting_body);
+    match (header::overridden(own, options.release), body) {
+        (None, _) if error.kind() != ErrorKind::UnknownMagic => error,
+        (None, body) => advise_on_unknown_magic(error, bytes, body.map(|(_, releases)| releases)),
+        (Some(release), Some((length, (releases, newest)))) => {
             let title = release.title();
             let mismatch = match release.spec().header.length() {
                 expected if expected == length => format!("The file is read as {title}"),
                 expected => format!("The header has {length} bytes where {title} has {expected}"),
             };
-            Some(format!(
-                "{mismatch}, and the body fits {releases}. Extractors often write a wrong header. Try --python {newest}"
-            ))
+            let hint = format!("{mismatch}, and the body fits {releases}. Extractors often write a wrong header");
+            // If the body fits the magic number, only the header's length is wrong.
+            let fits_own =
+                length != release.spec().header.length() && load_code(bytes, length, release, options).is_ok();
+            advise_release(error.with_hint(&hint), if fits_own { release } else { newest })
         }
-        None => has_converted_body(bytes).then(|| CONVERTED.into()),
+        (Some(_), None) if has_converted_body(bytes) => error.with_hint(CONVERTED),
+        (Some(_), None) => error,
+    }
+}
+
+/// `body` are the releases that load the code after the header, in words, and the newest of them.
+fn advise_on_unknown_magic(error: Error, bytes: &[u8], body: Option<(String, Release)>) -> Error {
+    match (nearest(bytes), body) {
+        (Some(nearest), Some((_, newest))) if has_same_fields(newest, nearest) => advise_release(error, nearest),
+        (_, Some((releases, newest))) => advise_release(error.with_hint(&format!("The body fits {releases}")), newest),
+        _ if foreign(bytes).is_some() => error,
+        (Some(nearest), None) => advise_release(error, nearest),
+        (None, None) => error.with_hint("It may come from another implementation").with_remedy(
+            "`ReadOptions::release` names a release to read it as",
+            "--python names a release to read it as",
+        ),
     }
 }
 
@@ -158,9 +197,10 @@ fn has_converted_body(bytes: &[u8]) -> bool {
 pub(crate) fn bare(error: Error, bytes: &[u8], options: &ReadOptions) -> Error {
     let own = options.release.unwrap_or_default();
     match is_about_the_format(&error).then(|| releases_of_code(bytes, 0, options)).flatten() {
-        Some((releases, newest)) if !has_same_fields(newest, own) => error.with_hint(&format!(
-            "This is a code object of {releases}, such as a .pyc with no header. Try --python {newest}"
-        )),
+        Some((releases, newest)) if !has_same_fields(newest, own) => {
+            let hint = format!("This is a code object of {releases}, such as a .pyc with no header");
+            advise_release(error.with_hint(&hint), newest)
+        }
         _ => error,
     }
 }

@@ -56,6 +56,11 @@ pub(crate) fn release_of(bytes: &[u8]) -> Option<Release> {
     Release::from_magic(u16::from_le_bytes([low, high])).filter(|release| release.spec().magic_end == *end)
 }
 
+/// Whether the first word ends as a magic number does.
+pub(crate) fn ends_like_magic(bytes: &[u8]) -> bool {
+    Release::all().any(|release| bytes.get(2..MAGIC_LENGTH) == Some(&release.spec().magic_end))
+}
+
 impl HeaderForm {
     pub(crate) const ALL: [Self; 3] = [Self::Flags, Self::MtimeSize, Self::Mtime];
 
@@ -76,6 +81,25 @@ impl Header {
         let size = (form != HeaderForm::Mtime).then_some(size as u32);
         let (magic, flags) = (magic_bytes(release.magic(), release.spec()), (form == HeaderForm::Flags).then_some(0));
         Self { magic, release, flags, invalidation: Invalidation::Timestamp { mtime: mtime as u32, size } }
+    }
+
+    /// A header with these four magic bytes, for a source of which nothing is known. Unlike
+    /// [`timestamp`](Self::timestamp), it keeps the number of a pre-release. Python imports a file with such a header
+    /// when it stands in the place of the source.
+    ///
+    /// ```
+    /// let header = marshalry::python::Header::for_magic(b"\x03\xf3\r\n")?;
+    /// assert_eq!(header.release().name(), "2.7");
+    /// assert_eq!(header.to_bytes(), b"\x03\xf3\r\n\0\0\0\0");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::UnknownMagic`] if no known release has these bytes.
+    pub fn for_magic(magic: &[u8; 4]) -> Result<Self> {
+        let release = release_of(magic).ok_or_else(|| diagnose::unknown_magic(magic))?;
+        Ok(Self { magic: *magic, ..Self::timestamp(release, 0, 0) })
     }
 
     /// A header with the hash of a source, which Python checks. Fails for a release before Python 3.7.
@@ -119,7 +143,17 @@ impl Header {
         let mut forms = own.into_iter().chain([release]).map(|release| release.spec().header).chain(HeaderForm::ALL);
         let form = chosen.and_then(|_| forms.find(leads_to_code)).unwrap_or(release.spec().header);
 
-        let mut word = || input.array().map(u32::from_le_bytes).map_err(in_header);
+        Self::read_fields(magic, release, form, &mut input)
+    }
+
+    /// Reads what follows the magic number in a header of this form.
+    pub(crate) fn read_fields(
+        magic: [u8; MAGIC_LENGTH],
+        release: Release,
+        form: HeaderForm,
+        input: &mut Cursor<'_>,
+    ) -> Result<Self> {
+        let mut word = || input.array().map(u32::from_le_bytes).map_err(|error| error.in_path("header".into()));
         let flags = (form == HeaderForm::Flags).then(&mut word).transpose()?;
         if let Some(flags) = flags.filter(|flags| flags & !(HASH_BASED | CHECK_SOURCE) != 0) {
             let error = Error::new(ErrorKind::UnknownFlags, format!("the header has the unknown flags {flags:#x}"));
@@ -131,6 +165,32 @@ impl Header {
             Some((flags, high)) => header.with_hash((u64::from(high) << 32 | u64::from(mtime)).to_le_bytes(), flags),
             None => header,
         })
+    }
+
+    /// Whether the magic number is unknown, but could well be that of a Python close to the header's release.
+    pub(crate) fn may_be_of_unknown_release(&self) -> bool {
+        release_of(&self.magic).is_none()
+            && self.magic.ends_with(&self.release.spec().magic_end)
+            && diagnose::is_near(self.magic(), self.release)
+    }
+
+    /// Fails if the header's release would not import a file that starts with it.
+    pub(crate) fn validate(&self) -> Result<()> {
+        let (length, expected) = (self.length(), self.release.spec().header.length());
+        let fault = match release_of(&self.magic) {
+            Some(named) if named != self.release => format!("its magic number is that of {}", named.title()),
+            None if self.magic == [0; MAGIC_LENGTH] => "its magic number is zeroed".into(),
+            None if !self.may_be_of_unknown_release() => {
+                format!(
+                    "it starts with {}, which is no magic number of that release",
+                    diagnose::spaced_hex(&self.magic)
+                )
+            }
+            _ if length != expected => format!("its header has {length} bytes, and must have {expected}"),
+            _ => return Ok(()),
+        };
+        let message = format!("{} would not import the file: {fault}", self.release.title());
+        Err(diagnose::advise_fix(Error::new(ErrorKind::Invalid, message).in_path("header".into()), self.release))
     }
 
     pub(crate) fn length(&self) -> usize {

@@ -4,6 +4,7 @@ pub(crate) mod diagnose;
 pub(crate) mod header;
 mod normalize;
 mod pyc;
+mod repair;
 
 pub use header::{Header, Invalidation};
 pub use normalize::NormalizeOptions;

@@ -3,7 +3,7 @@
 //! Equal immutable values become one, strings are interned by content and position, every flag is dropped, and sets
 //! are sorted. The writer then flags exactly what is shared.
 
-use super::{Header, Invalidation, Pyc, header};
+use super::{Header, Invalidation, Pyc, diagnose, header};
 use crate::python::edit;
 use crate::python::model::Document;
 use crate::python::spec::Field;
@@ -16,6 +16,7 @@ use alloc::{borrow::ToOwned, format, string::String, vec::Vec};
 pub struct NormalizeOptions {
     prefixes: Vec<(String, String)>,
     mtime: Option<u64>,
+    latest_mtime: Option<u64>,
     source: Option<(Vec<u8>, bool)>,
 }
 
@@ -47,6 +48,26 @@ impl NormalizeOptions {
         Self { mtime: Some(seconds), ..self }
     }
 
+    /// Lowers the source's modification time in the header to this one if it is later, and leaves an earlier one, as
+    /// builds with `SOURCE_DATE_EPOCH` do to their files. It applies after [`mtime`](Self::mtime).
+    ///
+    /// ```
+    /// use marshalry::python::{Header, Invalidation, NormalizeOptions, Pyc};
+    ///
+    /// # let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/greet.pyc"));
+    /// let mut pyc = Pyc::parse(bytes)?;
+    /// pyc.set_header(Header::timestamp(pyc.release(), 2000, 91))?;
+    /// for (latest, mtime) in [(1000, 1000), (3000, 2000)] {
+    ///     let clamped = pyc.normalize(&NormalizeOptions::new().clamp_mtime(latest))?;
+    ///     assert_eq!(Header::parse(&clamped)?.invalidation(), Invalidation::Timestamp { mtime, size: Some(91) });
+    /// }
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[must_use]
+    pub fn clamp_mtime(self, seconds: u64) -> Self {
+        Self { latest_mtime: Some(seconds), ..self }
+    }
+
     /// Makes the header [hash-based](Header::checked_hash), from the source that the file was compiled from.
     #[must_use]
     pub fn checked_hash(self, source: &[u8]) -> Self {
@@ -59,18 +80,28 @@ impl NormalizeOptions {
         Self { source: Some((source.to_vec(), false)), ..self }
     }
 
+    /// Whether one of the [prefixes](Self::replace_prefix) matches a `co_filename` of this file. A prefix that
+    /// matches in no file of a build is likely misspelt.
+    pub fn renames(&self, pyc: &Pyc<'_>) -> bool {
+        let mut filenames = pyc.code().walk().filter_map(|code| code.filename());
+        // Code objects share their file's name, which may be long, so it is only looked at and not copied.
+        filenames.any(|name| name.as_str_bytes().or(name.as_bytes()).and_then(|name| self.split(name)).is_some())
+    }
+
     fn header(&self, mut header: Header) -> Result<Header> {
-        if let (Some(seconds), Invalidation::Timestamp { mtime, .. }) = (self.mtime, &mut header.invalidation) {
-            *mtime = seconds as u32;
+        if let Invalidation::Timestamp { mtime, .. } = &mut header.invalidation {
+            let seconds = self.mtime.unwrap_or(u64::from(*mtime));
+            *mtime = seconds.min(self.latest_mtime.unwrap_or(u64::MAX)) as u32;
         }
         self.source.as_ref().map_or(Ok(header), |(source, checked)| header.with_hash_of(source, *checked))
     }
 
-    fn filename(&self, old: &[u8]) -> Option<Vec<u8>> {
+    /// The new prefix of a file's name and the rest of the name, if one of the old prefixes matches.
+    fn split<'n>(&'n self, old: &'n [u8]) -> Option<[&'n [u8]; 2]> {
         let is_separator = |byte: Option<&u8>| byte.is_none_or(|byte| b"/\\".contains(byte));
         self.prefixes.iter().find_map(|(from, to)| {
             let rest = old.strip_prefix(from.as_bytes())?;
-            (is_separator(from.as_bytes().last()) || is_separator(rest.first())).then(|| [to.as_bytes(), rest].concat())
+            (is_separator(from.as_bytes().last()) || is_separator(rest.first())).then_some([to.as_bytes(), rest])
         })
     }
 }
@@ -81,7 +112,7 @@ pub(crate) fn pyc(pyc: &Pyc<'_>, options: &NormalizeOptions) -> Result<Vec<u8>> 
     if let Some(named) = header::release_of(&header).filter(|&named| named != pyc.release()) {
         let (named, read_as) = (named.title(), pyc.release().title());
         let message = format!("the magic number is that of {named}, and the file is read as {read_as}");
-        return Err(Error::new(ErrorKind::Invalid, message).at(0).with_hint("Mend the header first"));
+        return Err(diagnose::advise_fix(Error::new(ErrorKind::Invalid, message).at(0), pyc.release()));
     }
     let mut document = pyc.document().draft();
     if !options.prefixes.is_empty() {
@@ -101,7 +132,7 @@ fn rename_files(document: &mut Document<'_>, options: &NormalizeOptions) {
     let arena = &mut document.arena;
     for users in names.chunk_by(|one, another| one.0 == another.0) {
         let old = arena.node(users[0].0);
-        let Some(new) = options.filename(arena.bytes(old)) else { continue };
+        let Some(new) = options.split(arena.bytes(old)).map(|pieces| pieces.concat()) else { continue };
         let new = arena.with_bytes(old.tag, &new);
         let new = arena.push(new);
         for &(_, code) in users {

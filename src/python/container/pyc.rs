@@ -65,7 +65,7 @@ impl<'a> Pyc<'a> {
     ) -> Result<Self> {
         let body_options = options.clone().release(header.release);
         match Document::parse_at(bytes, header.length(), &body_options, trace) {
-            Ok(document) => Ok(Self { header, document }),
+            Ok(document) => Ok(Self { header, document: Document { magic: Some(header.magic()), ..document } }),
             Err(error) => Err(diagnose::pyc(error, bytes, options)),
         }
     }
@@ -111,9 +111,21 @@ impl<'a> Pyc<'a> {
         self.document
     }
 
-    /// Fails where Python would refuse to import the file: it holds no code object, or [one that does not
-    /// load](Document::validate).
+    /// Tells whether Python would import the file.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Invalid`] if the file holds no code object, or [one that does not load](Document::validate).
+    /// The same if it was read under [`ReadOptions::release`] and its header is not one of that release, which
+    /// [`fix_header`](Self::fix_header) mends. An unknown magic number close to the release's own passes, since it
+    /// may be that of a newer Python.
     pub fn validate(&self) -> Result<()> {
+        self.validate_code()?;
+        self.header.validate().map_err(|error| error.at(0))
+    }
+
+    /// [`validate`](Self::validate) without the header.
+    pub(crate) fn validate_code(&self) -> Result<()> {
         let (document, root) = (&self.document, self.document.root());
         let verdict = match root.as_code() {
             Some(_) => document.validate(),
@@ -150,7 +162,7 @@ impl<'a> Pyc<'a> {
     /// ```
     pub fn normalize(&self, options: &NormalizeOptions) -> Result<Vec<u8>> {
         same_release(&self.header, &self.document)?;
-        self.validate()?;
+        self.validate_code()?;
         normalize::pyc(self, options)
     }
 }

@@ -28,6 +28,8 @@ pub struct Document<'a> {
     pub(crate) arena: Arena<'a>,
     pub(crate) root: u32,
     pub(crate) release: Release,
+    /// The magic number of the `.pyc` that it was read from, which tells a pre-release from its release.
+    pub(crate) magic: Option<u16>,
     pub(crate) limits: Limits,
     /// Where the value lay in the input.
     pub(crate) span: Range<usize>,
@@ -48,7 +50,16 @@ impl<'a> Document<'a> {
         let mut arena = Arena::new();
         arena.nodes.extend_from_slice(CONSTANTS);
         let root = CONSTANTS.iter().position(|&node| spec_of(node).shape == Shape::None).unwrap_or(0) as u32;
-        Self { arena, root, release, limits: Limits::new(), span: 0..0, flagged_references: Vec::new(), edited: true }
+        Self {
+            arena,
+            root,
+            release,
+            magic: None,
+            limits: Limits::new(),
+            span: 0..0,
+            flagged_references: Vec::new(),
+            edited: true,
+        }
     }
 
     pub(crate) fn attach(self, input: Cow<'_, [u8]>) -> Document<'_> {
@@ -56,8 +67,8 @@ impl<'a> Document<'a> {
     }
 
     fn map_arena<'b>(self, map: impl FnOnce(Arena<'a>) -> Arena<'b>) -> Document<'b> {
-        let Self { arena, root, release, limits, span, flagged_references, edited } = self;
-        Document { arena: map(arena), root, release, limits, span, flagged_references, edited }
+        let Self { arena, root, release, magic, limits, span, flagged_references, edited } = self;
+        Document { arena: map(arena), root, release, magic, limits, span, flagged_references, edited }
     }
 
     /// A copy to rework for writing, which borrows the input.

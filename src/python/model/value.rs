@@ -108,10 +108,28 @@ impl<'d> Value<'d> {
         self.bytes_if(Kind::Bytes)
     }
 
-    /// A `str` that has no lone surrogate. [`to_string_lossy`](Self::to_string_lossy) takes any string.
+    /// A `str` that has no lone surrogate. The names in a file of Python 2 are `bytes`: [`as_text`](Self::as_text)
+    /// takes those too, and [`to_string_lossy`](Self::to_string_lossy) any string.
     #[inline]
     pub fn as_str(self) -> Option<&'d str> {
         core::str::from_utf8(self.as_str_bytes()?).ok()
+    }
+
+    /// A `str` that has no lone surrogate, or a `bytes` that is UTF-8. This reads names and text in the files of
+    /// Python 2, whose `str` is a byte string, as well as in those of Python 3.
+    ///
+    /// ```
+    /// use marshalry::python::{Document, ReadOptions};
+    ///
+    /// let python2 = ReadOptions::new().release("2.7".parse()?);
+    /// let document = Document::parse_with(b"t\x05\0\0\0greet", &python2)?;
+    /// assert_eq!(document.root().as_str(), None);
+    /// assert_eq!(document.root().as_text(), Some("greet"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[inline]
+    pub fn as_text(self) -> Option<&'d str> {
+        core::str::from_utf8(self.as_str_bytes().or(self.as_bytes())?).ok()
     }
 
     /// Any `str`, as `encode("utf-8", "surrogatepass")` gives it.

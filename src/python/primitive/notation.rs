@@ -3,7 +3,7 @@
 use super::nodes::Scalar;
 use super::number::{DIGIT_BITS, Digits, shortest_float_text, small_magnitude};
 use super::text;
-use crate::python::spec::{Kind, ReleaseSpec, Shape, Tag, spec_of};
+use crate::python::spec::{Kind, ReleaseSpec, Shape, Tag, mark, spec_of};
 use crate::view::Notation;
 use crate::wire::{Node, text::is_printable};
 use alloc::{format, string::String};
@@ -29,9 +29,12 @@ pub(crate) fn of(node: Node, bytes: &[u8], release: &ReleaseSpec, limit: usize) 
 /// A scalar, cut to about `limit` characters, or a container without its children.
 pub(crate) fn brief(node: Node, bytes: &[u8], release: &ReleaseSpec, limit: usize) -> String {
     let kind = spec_of(node).kind;
+    // While a container is being read, its node has the mark and no children yet.
+    let is_open = node.has(mark::OPEN);
     let suffix = if release.own_types.contains(&Tag::of(node)) { "L" } else { "" };
     let prefix = |letter| if kind == release.native_string() { "" } else { letter };
     match Scalar::of(node, bytes) {
+        None if node.len() == 0 && !is_open => kind.spec().empty.into(),
         None => format!("{}…{}", kind.spec().open, kind.spec().close),
         Some(Scalar::None) => "None".into(),
         Some(Scalar::Bool(value)) => if value { "True" } else { "False" }.into(),
@@ -43,6 +46,16 @@ pub(crate) fn brief(node: Node, bytes: &[u8], release: &ReleaseSpec, limit: usiz
         Some(Scalar::Bytes(bytes)) => quoted(prefix("b"), kind, bytes.iter().map(|&byte| byte.into()), bytes, limit),
         Some(Scalar::Text(text)) => quoted(prefix("u"), kind, text::code_points(text), text, limit),
     }
+}
+
+/// A few bytes out of a string of this kind, as a literal. The ends of a text's excerpt may cut a character.
+pub(crate) fn excerpt(kind: Kind, bytes: &[u8], release: &ReleaseSpec) -> String {
+    let prefix = |letter| if kind == release.native_string() { "" } else { letter };
+    if kind != Kind::Str {
+        return quoted(prefix("b"), kind, bytes.iter().map(|&byte| byte.into()), bytes, usize::MAX);
+    }
+    let whole = text::whole_characters(bytes);
+    quoted(prefix("u"), kind, text::code_points(whole), whole, usize::MAX)
 }
 
 fn big(value: Digits<'_>, limit: usize) -> String {

@@ -95,7 +95,7 @@ pub(crate) fn shortest_float_text(value: f64) -> String {
 }
 
 /// Lays out the digits of `scientific` as `%g` does, with an exponent from 10^`threshold` on.
-fn general(value: f64, scientific: &str, threshold: i32) -> String {
+pub(crate) fn general(value: f64, scientific: &str, threshold: i32) -> String {
     let sign = if value.is_sign_negative() && !value.is_nan() { "-" } else { "" };
     let Some((mantissa, exponent)) = scientific.split_once('e') else {
         return format!("{sign}{}", scientific.to_ascii_lowercase());

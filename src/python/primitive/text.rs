@@ -20,6 +20,13 @@ pub(crate) fn first_fault(bytes: &[u8]) -> Option<usize> {
     }
 }
 
+/// An excerpt of text without the pieces of characters at its two ends.
+pub(crate) fn whole_characters(excerpt: &[u8]) -> &[u8] {
+    let continuations = excerpt.iter().take_while(|byte| byte.leading_ones() == 1).count();
+    let rest = &excerpt[continuations..];
+    &rest[..first_fault(rest).unwrap_or(rest.len())]
+}
+
 /// The code points of text that has no fault.
 pub(crate) fn code_points(mut text: &[u8]) -> impl Iterator<Item = u32> + Clone {
     core::iter::from_fn(move || {

@@ -2,7 +2,7 @@
 
 use super::{ReadOptions, report};
 use crate::python::model::Document;
-use crate::python::spec::{CONSTANTS, FLAG_BIT, ReleaseSpec, Shape, Slot, Tag, mark};
+use crate::python::spec::{CONSTANTS, FLAG_BIT, ReleaseSpec, Shape, Slot, Tag, layout, mark};
 use crate::wire::{Arena, Input, Node, Trace};
 use crate::{Limits, Result};
 use alloc::vec::Vec;
@@ -26,8 +26,8 @@ pub(super) enum Step {
 
 impl Step {
     #[inline(always)]
-    fn constant(index: usize, marks: u8) -> Self {
-        Self::Value(index + usize::from(marks & mark::FLAG))
+    fn constant(index: u32, marks: u8) -> Self {
+        Self::Value(index as usize + usize::from(marks & mark::FLAG))
     }
 }
 
@@ -103,7 +103,7 @@ pub(super) fn read(
     arena.nodes.shrink_to_fit();
     arena.edges.shrink_to_fit();
     let span = start..input.position();
-    Ok(Document { arena, root, release, limits: options.limits, span, flagged_references, edited: false })
+    Ok(Document { arena, root, release, magic: None, limits: options.limits, span, flagged_references, edited: false })
 }
 
 #[inline(never)] // As arguments, the input and the tables are known not to overlap.
@@ -155,7 +155,7 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
         if frames.len() + 1 >= self.max_depth {
             return Err(Limits::too_deep(self.max_depth));
         }
-        let index = arena.push(Node::parent(tag as u8, 0, 0));
+        let index = arena.push(Node::parent(tag as u8, 0, 0).marked(mark::OPEN));
         let mut late_slot = u32::MAX;
         if marks & mark::SLOT != 0 {
             let is_late = tag.spec().slot == Slot::AfterContents;

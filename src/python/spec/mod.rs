@@ -23,6 +23,8 @@ pub(crate) mod mark {
     pub(crate) const TRANSCODED: u8 = 16;
     /// The tag that ends the mapping has the flag bit.
     pub(crate) const FLAGGED_END: u8 = 32;
+    /// The reader has not come to the end of the container yet.
+    pub(crate) const OPEN: u8 = 64;
 }
 
 /// What a node of a tag holds.
@@ -86,6 +88,15 @@ impl Tag {
     pub(crate) const fn spec(self) -> &'static TagSpec {
         &TAGS[self as usize]
     }
+
+    /// The place of a constant's plain node in [`CONSTANTS`], and so in every document. Its flagged node comes next.
+    pub(crate) const fn constant_index(self) -> u32 {
+        let mut index = 0;
+        while index < CONSTANTS.len() && CONSTANTS[index].tag != self as u8 {
+            index += 1;
+        }
+        index as u32
+    }
 }
 
 /// The row of a node's tag.
@@ -139,10 +150,6 @@ pub(crate) enum FieldType {
 }
 
 impl Field {
-    pub(crate) const fn field_type(self) -> FieldType {
-        FIELD_TYPES[self as usize]
-    }
-
     pub(crate) const fn is_int(self) -> bool {
         matches!(self.field_type(), FieldType::Int | FieldType::Count)
     }
@@ -160,6 +167,16 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    /// A layout of these fields. The generated code fills in the rest.
+    const fn of(fields: &'static [Field]) -> Self {
+        let (mut positions, mut position) = ([u8::MAX; FIELD_COUNT], 0);
+        while position < fields.len() {
+            positions[fields[position] as usize] = position as u8;
+            position += 1;
+        }
+        Self { index: 0, fields, positions, int_width: 0, lists: false }
+    }
+
     #[inline]
     pub(crate) fn position(&self, field: Field) -> Option<usize> {
         Some(usize::from(self.positions[field as usize])).filter(|&position| position < self.fields.len())
@@ -205,7 +222,10 @@ pub(crate) struct ReleaseSpec {
     pub(crate) lines: Option<LineTable>,
     /// The tag of each byte, flagged or not.
     pub(crate) tags: &'static [Option<Tag>; 256],
-    written: [bool; TAGS.len()],
+    /// For each tag, whether the release's own writer uses it.
+    written: &'static [bool; TAGS.len()],
+    /// The tags that are read here, but that the release itself does not load.
+    pub(crate) refused: &'static [Tag],
     /// The tags that make a Python type of their own within their kind.
     pub(crate) own_types: &'static [Tag],
     pub(crate) end: Tag,
@@ -217,6 +237,29 @@ pub(crate) struct ReleaseSpec {
     pub(crate) checks_signs: bool,
     pub(crate) checks_whole_instructions: bool,
     pub(crate) code_flags: &'static [(&'static str, u32)],
+}
+
+/// Spreads the tags that a release reads over a table with an entry for each byte.
+const fn tags_by_byte(mut tags: &[Tag], has_flag: bool) -> [Option<Tag>; 256] {
+    let mut table = [None; 256];
+    while let [tag, rest @ ..] = tags {
+        table[tag.spec().byte as usize] = Some(*tag);
+        if has_flag {
+            table[(tag.spec().byte | FLAG_BIT) as usize] = Some(*tag);
+        }
+        tags = rest;
+    }
+    table
+}
+
+/// For each tag of the spec, whether it is one of these.
+const fn tag_set(mut tags: &[Tag]) -> [bool; TAGS.len()] {
+    let mut set = [false; TAGS.len()];
+    while let [tag, rest @ ..] = tags {
+        set[*tag as usize] = true;
+        tags = rest;
+    }
+    set
 }
 
 impl ReleaseSpec {
@@ -237,5 +280,28 @@ impl ReleaseSpec {
     /// The kind that the release calls `str`.
     pub(crate) fn native_string(&self) -> Kind {
         if self.python.0 < 3 { Kind::Bytes } else { Kind::Str }
+    }
+}
+
+/// How the files of another implementation of Python start.
+#[derive(Debug)]
+pub(crate) enum Signature {
+    /// A magic number from a range, and the two bytes after it.
+    Magic(RangeInclusive<u16>, [u8; 2]),
+    /// For each position, the bytes that may stand there.
+    Start(&'static [&'static [u8]]),
+}
+
+impl Signature {
+    pub(crate) fn matches(&self, bytes: &[u8]) -> bool {
+        match (self, bytes) {
+            (Self::Magic(numbers, end), &[low, high, third, fourth, ..]) => {
+                numbers.contains(&u16::from_le_bytes([low, high])) && *end == [third, fourth]
+            }
+            (Self::Magic(..), _) => false,
+            (Self::Start(choices), _) => {
+                bytes.len() >= choices.len() && choices.iter().zip(bytes).all(|(choice, byte)| choice.contains(byte))
+            }
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The writer's inner loop. It calls nothing, so that its state stays in registers, and stops for all that would.
 
-use crate::python::spec::{FLAG_BIT, mark};
+use crate::python::spec::{FLAG_BIT, Tag, mark};
 use crate::wire::Node;
 use crate::wire::output::{CHUNK, fill_head};
 use core::slice::Iter;
@@ -24,6 +24,18 @@ pub(super) struct Form {
     pub(super) byte: u8,
     /// The size of the bits, the length or the count.
     pub(super) width: u8,
+}
+
+impl Form {
+    /// Spreads the rows over a table with an entry for every `u8`, so that looking a tag up needs no bounds check.
+    pub(super) const fn table(mut rows: &[(Tag, Payload, u8)]) -> [Self; 256] {
+        let mut table = [Self { payload: Payload::Other, byte: 0, width: 0 }; 256];
+        while let &[(tag, payload, width), ref rest @ ..] = rows {
+            table[tag as usize] = Self { payload, byte: tag.spec().byte, width };
+            rows = rest;
+        }
+        table
+    }
 }
 
 /// An open container.

@@ -29,6 +29,7 @@ pub struct WriteOptions {
     pub(crate) release: Option<Release>,
     pub(crate) limits: Option<Limits>,
     pub(crate) allow_code: bool,
+    pub(crate) byte_strings: bool,
     /// Whether sets are sorted even for a release that does not sort them.
     pub(crate) sorts_sets: bool,
 }
@@ -36,7 +37,7 @@ pub struct WriteOptions {
 impl WriteOptions {
     /// The defaults.
     pub const fn new() -> Self {
-        Self { version: None, release: None, limits: None, allow_code: true, sorts_sets: false }
+        Self { version: None, release: None, limits: None, allow_code: true, byte_strings: false, sorts_sets: false }
     }
 
     /// Writes at this marshal version, as in `marshal.dumps`. The default is the release's newest.
@@ -64,9 +65,27 @@ impl WriteOptions {
         Self { allow_code, ..self }
     }
 
+    /// Whether text is written as byte strings of its UTF-8, keys included. That is Python 2's `str`, and what
+    /// `p4 -G` reads. A dict of such strings and of 32-bit integers has the same bytes at every marshal version.
+    ///
+    /// A code object of Python 3 is then an error, because its names must be text.
+    ///
+    /// ```
+    /// use marshalry::python::{Document, WriteOptions};
+    ///
+    /// let document = Document::parse(b"{z\x04Userz\x03ann0")?;
+    /// let for_p4 = document.to_bytes_with(&WriteOptions::new().version(0).byte_strings(true))?;
+    /// assert_eq!(for_p4, b"{s\x04\0\0\0Users\x03\0\0\0ann0");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[must_use]
+    pub fn byte_strings(self, byte_strings: bool) -> Self {
+        Self { byte_strings, ..self }
+    }
+
     /// Whether every tag is chosen afresh.
     pub(crate) fn chooses_all_tags(&self) -> bool {
-        self.version.is_some() || self.release.is_some()
+        self.version.is_some() || self.release.is_some() || self.byte_strings
     }
 }
 

@@ -88,6 +88,9 @@ impl Preparer<'_> {
             if self.options.chooses_all_tags() {
                 node = without_oddities(node, self.source.spec(), release);
             }
+            if self.options.byte_strings && kind == Kind::Str {
+                node = node.tagged(Kind::Bytes.tag_where(|tag| !tag.interned));
+            }
             node = tag_choice::afresh(arena, node, self.target, self.version)?;
         }
         if afresh && kind.spec().unordered && node.len() > 1 && (release.sorts_sets || self.options.sorts_sets) {
@@ -106,6 +109,12 @@ impl Preparer<'_> {
             return Err(Error::new(ErrorKind::CodeNotAllowed, "code objects are not allowed"));
         }
         let (source, target) = (self.source, self.target);
+        if self.options.byte_strings && !target.spec().takes_as_name(Kind::Bytes) {
+            return Err(inexpressible(format!(
+                "a code object of {} cannot have byte strings as names",
+                target.title()
+            )));
+        }
         if source.spec().layout.index == target.spec().layout.index {
             return Ok(());
         }

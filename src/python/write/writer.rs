@@ -2,7 +2,7 @@
 
 use super::inner_loop::{Form, Frame, Payload, Run, Stop, flagged_if};
 use crate::python::primitive::text;
-use crate::python::spec::{ReleaseSpec, Tag, mark};
+use crate::python::spec::{ReleaseSpec, Tag, layout, mark};
 use crate::wire::output::Output;
 use crate::wire::{Arena, Node};
 use crate::{Error, ErrorKind, Limits, Result};

@@ -20,11 +20,20 @@ fn default_tag(arena: &Arena<'_>, node: Node, release: &ReleaseSpec) -> Option<T
 
 pub(super) fn restore_values(parts: Vec<ExactPart<'_>>, options: &ReadOptions) -> Result<Vec<u8>> {
     let mut out = Vec::new();
-    for part in parts {
-        let ExactPart::Value(keys) = part else {
-            return Err(Error::new(ErrorKind::Json, "each part of the format python is a value"));
-        };
-        out.extend(values::restore(keys, options.release.unwrap_or_default(), options.limits)?);
+    let count = parts.len();
+    for (position, part) in parts.into_iter().enumerate() {
+        match part {
+            ExactPart::Value(keys) => {
+                out.extend(values::restore(keys, options.release.unwrap_or_default(), options.limits)?)
+            }
+            ExactPart::Raw(bytes) if position > 0 && position + 1 == count => out.extend_from_slice(&bytes),
+            _ => {
+                return Err(Error::new(
+                    ErrorKind::Json,
+                    "the parts of the format python are values, and perhaps raw bytes after them",
+                ));
+            }
+        }
     }
     Ok(out)
 }

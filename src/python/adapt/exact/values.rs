@@ -31,7 +31,7 @@ pub(super) fn restore(mut part: Object<'_>, release: Release, limits: Limits) ->
         values.restorer.arena.set(index, node);
     }
     let arena = values.restorer.arena;
-    let document = Document { arena, root, release, limits, span: 0..0, flagged_references, edited: true };
+    let document = Document { arena, root, release, magic: None, limits, span: 0..0, flagged_references, edited: true };
     document.finish_after(&[], &WriteOptions::new())
 }
 
