@@ -51,7 +51,8 @@ fn bytes_that_can_be_no_record_are_trailing() {
 #[test]
 fn a_damaged_record_is_an_error() {
     let code = &GREET[16..];
-    let cases: [&[&[u8]]; 5] = [
+    let cases: [&[&[u8]]; 6] = [
+        &[b"T", b"his is text"],
         &[RECORD, &RECORD[..8]],
         &[RECORD, b"[\x02\0\0\0N"],
         &[RECORD, RECORD, b"\x01", &RECORD[1..]],

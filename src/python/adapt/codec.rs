@@ -158,6 +158,11 @@ impl<'a> Records<'a> {
 
     fn is_trailing_after_first(&self, first: &Document<'_>, rest: &[u8]) -> bool {
         let Some(&byte) = rest.first() else { return false };
+        // Text such as "This is…" starts with a whole value too, and so can an unknown magic number.
+        let is_text = self.bytes.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace());
+        if is_text || ends_like_magic(self.bytes) {
+            return false;
+        }
         let mut tags = Release::all().filter_map(|release| release.spec().tags[usize::from(byte)]);
         if !tags.any(|tag| tag.spec().shape != Shape::Marker) {
             return true;
