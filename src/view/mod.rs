@@ -143,14 +143,13 @@ pub(crate) trait View {
         None
     }
 
-    /// The plain JSON of a value whose data alone would lose too much. Its holes must be values that it holds.
-    #[cfg(feature = "json")]
+    /// The plain JSON of a value whose data alone would lose too much. Its holes must be values that it holds, and
+    /// must stand directly in an object, each alone or in an array of [`Form::Children`].
     fn plain(&self, _index: u32) -> Option<Form<'_>> {
         None
     }
 
     /// Whether a value whose data is text or bytes may be the key of an object in plain JSON.
-    #[cfg(feature = "json")]
     fn can_be_key(&self, _index: u32) -> bool {
         true
     }

@@ -1,6 +1,7 @@
 //! What every format is made of. Nothing here knows a format.
 
 mod arena;
+pub(crate) mod decimal;
 mod error;
 mod input;
 mod iterator;
