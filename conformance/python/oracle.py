@@ -47,8 +47,11 @@ def about():
 
 def failure(error):
     # type: (Exception) -> dict[str, Any]
+    message = str(error)  # type: Any
+    if isinstance(message, bytes):  # Python 2 quotes bad input as it is, and JSON needs text.
+        message = message.decode("latin-1")
     # A place in the interpreter's C source would differ from build to build.
-    return {"error": type(error).__name__ + ": " + re.sub(r"^\S+\.c:\d+: ", "", str(error))}
+    return {"error": type(error).__name__ + ": " + re.sub(r"^\S+\.c:\d+: ", "", message)}
 
 
 def reading(data):

@@ -30,12 +30,17 @@ pub fn compare(document: &Document<'_>, expected: &Json, with_bytecode: bool) ->
     if expected.is_null() {
         return Ok(()); // Too deep or too large to describe.
     }
+    let (found, expected) = comparable(document, expected, with_bytecode);
+    if found == expected { Ok(()) } else { Err(format!("read as\n{found}\nbut Python has\n{expected}")) }
+}
+
+/// The document's description and the interpreter's, each with the members of its sets in one order.
+pub fn comparable(document: &Document<'_>, expected: &Json, with_bytecode: bool) -> (Json, Json) {
     let python = document.release().python_version();
     let found = Describer { seen: HashMap::new(), with_bytecode, is_python2: python < (3, 0) }
         .value(document.root(), Some(String::new()));
     let dicts_have_order = python >= (3, 6);
-    let (found, expected) = (canonical(found, dicts_have_order), canonical(expected.clone(), dicts_have_order));
-    if found == expected { Ok(()) } else { Err(format!("read as\n{found}\nbut Python has\n{expected}")) }
+    (canonical(found, dicts_have_order), canonical(expected.clone(), dicts_have_order))
 }
 
 fn canonical(mut json: Json, dicts_have_order: bool) -> Json {

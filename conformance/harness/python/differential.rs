@@ -76,18 +76,40 @@ const NULL_IN_A_SLICE: &str = "NULL in a slice in a dict";
 const TWO_KINDS: &str = "a variable of two kinds";
 const COUNTS_OVERFLOW: &str = "argument counts that overflow";
 const ENDLESS_CONSTANT: &str = "a constant that holds itself";
+const CUT_SHORT: &str = "a number that is cut short, in Python 2";
+const NULL_AS_A_VALUE: &str = "NULL in place of a dict's value, in Python 2";
+const SIGN_OF_NAN: &str = "the sign of NaN as text, in Python 2";
 
 /// The listed difference that an error stands for, given that CPython loads the input.
-fn refused_on_purpose(error: &Error) -> Option<&'static str> {
+fn refused_on_purpose(release: Release, error: &Error) -> Option<&'static str> {
     let (message, path) = (error.message(), error.path()?);
     let parameters = message.strip_prefix("the code has ").and_then(|rest| rest.split(' ').next()?.parse::<u64>().ok());
-    if message.starts_with("NULL") && [".start", ".stop", ".step"].iter().any(|field| path.ends_with(field)) {
+    if release.python_version() < (3, 0) && error.kind() == ErrorKind::Truncated {
+        Some(CUT_SHORT)
+    } else if message.starts_with("NULL stands where a key's value") {
+        Some(NULL_AS_A_VALUE)
+    } else if message.starts_with("NULL") && [".start", ".stop", ".step"].iter().any(|field| path.ends_with(field)) {
         Some(NULL_IN_A_SLICE)
     } else if parameters > Some(i32::MAX as u64) {
         Some(COUNTS_OVERFLOW)
     } else {
         message.ends_with("a tuple that holds itself").then_some(ENDLESS_CONSTANT)
     }
+}
+
+fn differs_in_sign_of_nan(document: &Document<'_>, expected: &Json) -> bool {
+    // The sign can also move a member of a set, so the descriptions are compared as sorted characters.
+    let unsigned = |json: Json| {
+        let mut characters = json.to_string().replace("fff8000000000000", "7ff8000000000000").into_bytes();
+        characters.sort_unstable();
+        characters
+    };
+    let has_nan_as_text = document.values().any(|value| {
+        let parts = value.as_complex().or(value.as_f64().map(|real| (real, 0.0)));
+        matches!(value.tag_name(), Some("FLOAT" | "COMPLEX")) && parts.is_some_and(|(a, b)| a.is_nan() || b.is_nan())
+    });
+    let (found, expected) = describe::comparable(document, expected, false);
+    document.release().python_version() < (3, 0) && has_nan_as_text && unsigned(found) == unsigned(expected)
 }
 
 /// The kind of agreement, or the disagreement.
@@ -97,13 +119,17 @@ fn outcome(release: Release, bytes: &[u8], answer: &Json) -> Result<&'static str
     match (ours, answer.get("value"), answer.get("error")) {
         (Err(_), None, Some(_)) => Ok("both refuse"),
         (Err(_), None, None) => Ok("refused, and CPython crashes"),
-        (Err(error), Some(_), _) => refused_on_purpose(&error).ok_or(format!("CPython loads it, but: {error}")),
+        (Err(error), Some(_), _) => {
+            refused_on_purpose(release, &error).ok_or(format!("CPython loads it, but: {error}"))
+        }
         (Ok(_), None, Some(error)) => Err(format!("accepted, but CPython has {error}")),
         (Ok(document), ..) if has_variable_of_two_kinds(document.root()) => Ok(TWO_KINDS),
         (Ok(_), None, None) => Err("accepted, but CPython crashes".into()),
         (Ok(document), Some(value), _) => {
             assert_eq!(document.to_bytes().unwrap(), bytes);
-            describe::compare(&document, value, false)?;
+            if let Err(difference) = describe::compare(&document, value, false) {
+                return differs_in_sign_of_nan(&document, value).then_some(SIGN_OF_NAN).ok_or(difference);
+            }
             Ok(if value.is_null() { "both accept a value too large to compare" } else { "both accept, as one value" })
         }
     }
