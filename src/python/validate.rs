@@ -101,7 +101,7 @@ impl<'d> Validator<'d> {
 
     fn tags_and_container(&mut self, value: Value<'d>) -> Result<(), (ErrorKind, Fault)> {
         if !self.release.refused.is_empty() {
-            for (position, &child) in value.children().iter().enumerate() {
+            for (position, &child) in value.edges().iter().enumerate() {
                 if let Some(message) = refused_tag(self.document.value(child)) {
                     return Err((ErrorKind::UnknownTag, (position, message)));
                 }
@@ -111,7 +111,7 @@ impl<'d> Validator<'d> {
     }
 
     fn container(&mut self, value: Value<'d>) -> Result<(), Fault> {
-        let children = value.children();
+        let children = value.edges();
         let hashing = children.iter().map(|&child| self.hashing(child)).max().unwrap_or(Hashing::Works);
         let all_names = children.iter().all(|&child| self.release.takes_as_name(self.document.value(child).kind()));
         self.contents[value.index as usize] = Contents { hashing, all_names };
@@ -165,7 +165,7 @@ impl<'d> Validator<'d> {
     fn local_count(&mut self, code: Code<'d>) -> usize {
         const QUICK_TO_COUNT: usize = 256;
         let Some(kinds) = code.get(Field::Localspluskinds) else {
-            return code.get(Field::Varnames).map_or(0, |names| names.children().len());
+            return code.get(Field::Varnames).map_or(0, |names| names.edges().len());
         };
         let count = || kinds.as_bytes().unwrap_or_default().iter().filter(|&kind| kind & LOCAL_BIT != 0).count();
         if kinds.node().len() <= QUICK_TO_COUNT {

@@ -74,7 +74,7 @@ impl ValueFactory {
         while let Some(index) = pending.pop() {
             let value = self.document.value(index);
             if matches!(value.kind(), Kind::List | Kind::Tuple) {
-                pending.extend(value.children());
+                pending.extend(value.edges());
                 let tuple = self.spelled(value.node().tagged(Kind::Tuple.tag_where(|_| true)))?;
                 self.document.arena.set(index, tuple);
             }

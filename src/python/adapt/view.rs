@@ -33,9 +33,9 @@ impl View for &Document<'_> {
             Some(Scalar::Bytes(bytes)) => Data::Bytes(bytes.into()),
             Some(Scalar::Text(text)) => Data::Text(text.into()),
             None => match spec_of(value.node()).shape {
-                Shape::Pairs => Data::Map(value.children().as_chunks::<2>().0.as_flattened().into()),
-                Shape::Items if value.kind().spec().unordered => Data::Set(value.children().into()),
-                Shape::Items => Data::Sequence(value.children().into()),
+                Shape::Pairs => Data::Map(value.edges().as_chunks::<2>().0.as_flattened().into()),
+                Shape::Items if value.kind().spec().unordered => Data::Set(value.edges().into()),
+                Shape::Items => Data::Sequence(value.edges().into()),
                 _ => Data::Record,
             },
         }
@@ -101,7 +101,7 @@ impl View for &Document<'_> {
         if node.has(mark::FLAGGED_END) {
             aspects.push(("end", "FLAG_REF".into()));
         }
-        if let (Shape::Pairs, [key]) = (tag.shape, value.children().as_chunks::<2>().1) {
+        if let (Shape::Pairs, [key]) = (tag.shape, value.edges().as_chunks::<2>().1) {
             aspects.push(("dropped key", self.notation(*key, BRIEF).open.into()));
         }
         aspects

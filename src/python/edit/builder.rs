@@ -265,7 +265,7 @@ impl<'a> Builder<'_, 'a> {
 
     /// Appends an item to a tuple, list or set.
     pub fn push(&mut self, container: Id, item: Id) -> Result<()> {
-        self.insert(container, self.document.get(container)?.children().len(), item)
+        self.insert(container, self.document.get(container)?.edges().len(), item)
     }
 
     /// Removes an item from a tuple, list or set.
@@ -276,7 +276,7 @@ impl<'a> Builder<'_, 'a> {
     /// Sets the value of the key that is [equal](Value) to `key`, by linear search, or appends the entry.
     pub fn set_entry(&mut self, mapping: Id, key: Id, value: Id) -> Result<()> {
         let (mapping, length) = self.editable(mapping, |shape| shape == Shape::Pairs, "a mapping")?;
-        let (key, entries) = (self.document.get(key)?, self.document.value(mapping).children().as_chunks::<2>().0);
+        let (key, entries) = (self.document.get(key)?, self.document.value(mapping).edges().as_chunks::<2>().0);
         let found = entries.iter().rposition(|entry| is_key(self.document.value(entry[0]), key));
         let (end, key, value) = (length & !1, key.index, self.index(value)?);
         match found {
@@ -288,7 +288,7 @@ impl<'a> Builder<'_, 'a> {
     /// Removes the entries whose key is equal to `key`, and tells whether there were any.
     pub fn remove_entry(&mut self, mapping: Id, key: Id) -> Result<bool> {
         let (index, length) = self.editable(mapping, |shape| shape == Shape::Pairs, "a mapping")?;
-        let (key, entries) = (self.document.get(key)?, self.document.value(index).children().as_chunks::<2>().0);
+        let (key, entries) = (self.document.get(key)?, self.document.value(index).edges().as_chunks::<2>().0);
         let kept = entries.iter().filter(|entry| !is_key(self.document.value(entry[0]), key));
         let kept: Vec<u32> = kept.flatten().copied().collect();
         self.document.arena.splice(index, 0..length & !1, &kept)?;

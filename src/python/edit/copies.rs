@@ -46,7 +46,7 @@ pub(crate) fn part_shared_code(document: &mut Document<'_>) {
 }
 
 fn cost(value: Value<'_>, costs: &[u32]) -> u32 {
-    let within = value.children().iter().map(|&child| costs[child as usize]).fold(0, u32::saturating_add);
+    let within = value.edges().iter().map(|&child| costs[child as usize]).fold(0, u32::saturating_add);
     let is_copied = value.kind() == Kind::Code || within > 0 && value.kind().spec().hashable != Hashable::Never;
-    if is_copied { within.saturating_add(value.children().len() as u32) } else { 0 }
+    if is_copied { within.saturating_add(value.edges().len() as u32) } else { 0 }
 }

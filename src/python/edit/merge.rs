@@ -35,7 +35,7 @@ fn content(value: Value<'_>) -> Option<(Kind, Content<'_>)> {
         Some(Scalar::Complex(real, imaginary)) => floats(real, imaginary)?,
         Some(Scalar::None | Scalar::Bool(_) | Scalar::Constant(_)) => Content::Constant(node.tag),
         None if kind == Kind::Code || kind.spec().hashable == Hashable::Never => return None,
-        None => Content::Children(value.children()),
+        None => Content::Children(value.edges()),
     };
     Some((kind, content))
 }

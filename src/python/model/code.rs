@@ -33,13 +33,13 @@ impl<'d> Code<'d> {
     #[inline]
     pub fn get(self, field: Field) -> Option<Value<'d>> {
         let position = self.0.as_code()?.release().spec().layout.position(field)?;
-        Some(self.0.document.value(*self.0.children().get(position)?))
+        Some(self.0.document.value(*self.0.edges().get(position)?))
     }
 
     /// The stored fields, in the order written.
     #[inline]
     pub fn fields(self) -> impl Iterator<Item = (Field, Value<'d>)> + Clone + use<'d> {
-        let children = self.0.as_code().map(|code| code.0.children()).unwrap_or_default();
+        let children = self.0.as_code().map(|code| code.0.edges()).unwrap_or_default();
         let values = children.iter().map(move |&index| self.0.document.value(index));
         self.release().code_fields().iter().copied().zip(values)
     }
@@ -62,7 +62,7 @@ impl<'d> Code<'d> {
                     pending.extend(code.get(Field::Consts));
                     return Some(code);
                 }
-                pending.extend(value.children().iter().rev().map(|&index| value.document.value(index)));
+                pending.extend(value.edges().iter().rev().map(|&index| value.document.value(index)));
             }
         })
     }

@@ -31,7 +31,7 @@ impl<'d> Value<'d> {
     }
 
     #[inline(always)]
-    pub(crate) fn children(self) -> &'d [u32] {
+    pub(crate) fn edges(self) -> &'d [u32] {
         self.document.arena.children(self.node())
     }
 
@@ -162,14 +162,14 @@ impl<'d> Value<'d> {
     #[inline]
     pub fn items(self) -> Option<Items<'d>> {
         matches!(spec_of(self.node()).shape, Shape::Items | Shape::Fields(_))
-            .then(|| Items { document: self.document, rest: self.children().iter() })
+            .then(|| Items { document: self.document, rest: self.edges().iter() })
     }
 
     /// The keys and values of a mapping in the order written, duplicate keys included.
     #[inline]
     pub fn entries(self) -> Option<Entries<'d>> {
         matches!(spec_of(self.node()).shape, Shape::Pairs)
-            .then(|| Entries { document: self.document, rest: self.children().as_chunks().0.iter() })
+            .then(|| Entries { document: self.document, rest: self.edges().as_chunks().0.iter() })
     }
 
     /// One of the [`items`](Self::items).
@@ -184,7 +184,7 @@ impl<'d> Value<'d> {
         let Some(mut entries) = self.entries() else {
             let mut names =
                 (0..).map_while(|position| path::field_name(self.node(), self.document.release.spec(), position));
-            return Some(self.document.value(*self.children().get(names.position(|name| name == key)?)?));
+            return Some(self.document.value(*self.edges().get(names.position(|name| name == key)?)?));
         };
         let matches = |candidate: Self| candidate.as_str_bytes().or(candidate.as_bytes()) == Some(key.as_bytes());
         entries.rfind(|&(candidate, _)| matches(candidate)).map(|(_, value)| value)

@@ -29,7 +29,7 @@ pub(crate) fn sort(
         if digests.has_equal_members(document, set) {
             continue;
         }
-        let (arena, members) = (&document.arena, document.value(set).children());
+        let (arena, members) = (&document.arena, document.value(set).edges());
         writer.out.clear();
         let mut order = Vec::with_capacity(members.len());
         for member in members {
@@ -77,7 +77,7 @@ impl Digests {
     }
 
     fn of_children(&self, value: Value<'_>, sorted: bool) -> Vec<u64> {
-        let mut digests: Vec<u64> = value.children().iter().map(|&child| self.known[child as usize]).collect();
+        let mut digests: Vec<u64> = value.edges().iter().map(|&child| self.known[child as usize]).collect();
         if sorted {
             digests.sort_unstable();
         }

@@ -39,7 +39,7 @@ impl Describe for &Document<'_> {
 }
 
 fn content(value: Value<'_>) -> Form<'_> {
-    let (node, children, release) = (value.node(), value.children(), value.document.release.spec());
+    let (node, children, release) = (value.node(), value.edges(), value.document.release.spec());
     match value.scalar() {
         Some(Scalar::None | Scalar::Constant(_)) => Form::Null,
         Some(Scalar::Bool(truth)) => Form::Bool(truth),
@@ -86,7 +86,7 @@ fn spelling(value: Value<'_>) -> Vec<(&'static str, Form<'_>)> {
         let texts = [first, split_text(rest).0].into_iter().take(parts.len());
         keys.push(("text", Form::Array(texts.map(|text| Form::Bytes(text.into())).collect())));
     }
-    if let (Shape::Pairs, &[key]) = (shape, value.children().as_chunks::<2>().1) {
+    if let (Shape::Pairs, &[key]) = (shape, value.edges().as_chunks::<2>().1) {
         keys.push(("dropped_key", Form::Child(key)));
     }
     keys
