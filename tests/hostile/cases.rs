@@ -15,8 +15,7 @@ pub struct Case {
 type Excesses = &'static [(&'static str, u64)];
 
 const RUBY_LEVEL: Excesses = &[("to-json --exact", 896), ("to-json", 192), ("", 96)];
-const OCAML_LEVEL: Excesses = &[("values", 32)];
-const OCAML_LEVEL_WITH_STRINGS: Excesses = &[("values", 32), ("diff", 64)];
+const OCAML_LEVEL_WITH_STRINGS: Excesses = &[("diff", 64)];
 const OCAML_LEVEL_WITH_CODE: Excesses = &[("to-json --exact", 320)];
 /// Serde goes round a cycle until its limit on depth, and holds the container's children at each turn.
 const CYCLE: Excesses = &[("serde", 2048), ("to-json", 128)];
@@ -215,8 +214,8 @@ pub const OCAML: &[Case] = &[
         [&b"\x84\x95\xa6\xbe"[..], &(blocks.len() as u32).to_be_bytes(), &[0x7f; 12], &blocks].concat()
     }),
     case("nested blocks", MILLION / 5, |levels| wrapped(levels, |b, inner| b.tuple([inner]))),
-    case("lists nested at the front", MILLION / 5, |levels| in_front(levels, &[0xa0], &[0x40])).exceeding(OCAML_LEVEL),
-    case("pairs nested at the front", MILLION / 5, |levels| in_front(levels, &[0xa0], &[0x41])).exceeding(OCAML_LEVEL),
+    case("lists nested at the front", MILLION / 5, |levels| in_front(levels, &[0xa0], &[0x40])),
+    case("pairs nested at the front", MILLION / 5, |levels| in_front(levels, &[0xa0], &[0x41])),
     case("pairs nested at the back", MILLION / 5, |levels| in_front(levels, &[0xa0, 0x41], &[])),
     case("blocks nested before a string", MILLION / 5, |levels| in_front(levels, &[0xa1], &[0x20]))
         .exceeding(OCAML_LEVEL_WITH_STRINGS),
