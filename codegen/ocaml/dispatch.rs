@@ -2,8 +2,36 @@
 
 use super::super::emit::{named_enum, number, tag_enum, variant};
 use super::model::{Operand, Order, Shape, Spec, Tag};
-use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+
+/// A byte as the spec writes it.
+pub fn hex(byte: u8) -> Literal {
+    format!("{byte:#04x}").parse().expect("a byte in hex is a literal")
+}
+
+/// A bound of an operand, by its name where it is that of a 64-bit integer.
+fn bound(value: i64) -> TokenStream {
+    match value {
+        i64::MIN => quote!(i64::MIN),
+        i64::MAX => quote!(i64::MAX),
+        _ => number(value).into_token_stream(),
+    }
+}
+
+/// A `match self` with one arm for all the tags that have the same result.
+fn match_tags(spec: &Spec, result: impl Fn(&Tag) -> TokenStream) -> TokenStream {
+    let mut groups: Vec<(Vec<Ident>, TokenStream)> = Vec::new();
+    for tag in &spec.tags {
+        let (name, result) = (variant(&tag.name), result(tag));
+        match groups.iter_mut().find(|(_, other)| other.to_string() == result.to_string()) {
+            Some((names, _)) => names.push(name),
+            None => groups.push((vec![name], result)),
+        }
+    }
+    let arms = groups.iter().map(|(names, result)| quote!(#(Self::#names)|* => #result));
+    quote!(match self { #(#arms),* })
+}
 
 fn rust_type(operand: Operand) -> Ident {
     format_ident!("{}", format!("{operand:?}").to_lowercase())
@@ -15,6 +43,7 @@ fn shape(shape: Shape) -> TokenStream {
     match shape {
         Shape::Int | Shape::Shared | Shape::String | Shape::Infix => quote!(Shape::#name),
         Shape::Block { tag_bits, colour_bits } => {
+            let (tag_bits, colour_bits) = (number(tag_bits), number(colour_bits));
             quote!(Shape::#name { tag_bits: #tag_bits, colour_bits: #colour_bits })
         }
         Shape::Float(bytes) | Shape::Floats(bytes) => {
@@ -45,6 +74,7 @@ fn first_fit<'s>(tags: impl Iterator<Item = &'s Tag>, test: impl Fn(&Tag, i64, i
     quote!(#(#arms)*)
 }
 
+/// The tag that a new value gets: the first in the spec that can hold it.
 fn choices(spec: &Spec) -> TokenStream {
     let of = |shape| spec.tags.iter().filter(move |tag| tag.shape == shape);
     let named = |name| spec.tags.iter().filter(move |tag| tag.shape.name() == name);
@@ -74,6 +104,7 @@ fn choices(spec: &Spec) -> TokenStream {
         pub(crate) const FOR_INFIX: Self = Self::#infix;
         pub(crate) const FOR_SIZED_CUSTOM: Self = Self::#sized;
         pub(crate) const FOR_FIXED_CUSTOM: Self = Self::#fixed;
+        /// This and the following give the tag that OCaml writes a value with.
         #[inline]
         pub(crate) const fn for_int(value: i64) -> Self { #int }
         #[inline]
@@ -90,25 +121,25 @@ fn choices(spec: &Spec) -> TokenStream {
 pub fn tags(spec: &Spec) -> TokenStream {
     let tag_enum = tag_enum(spec.tags.iter().map(|tag| &*tag.name));
     let kind_enum = named_enum("Kind", "What a value is.", spec.kinds.iter().map(|kind| (&*kind.name, &*kind.doc)));
-    let names: Vec<Ident> = spec.tags.iter().map(|tag| variant(&tag.name)).collect();
-    let shapes = spec.tags.iter().map(|tag| shape(tag.shape));
-    let kinds = spec.tags.iter().map(|tag| match tag.kind.as_deref().map(variant) {
+    let shapes = match_tags(spec, |tag| shape(tag.shape));
+    let kinds = match_tags(spec, |tag| match tag.kind.as_deref().map(variant) {
         Some(kind) => quote!(Some(Kind::#kind)),
         None => quote!(None),
     });
-    let capacities = spec.tags.iter().map(|tag| {
+    let capacities = match_tags(spec, |tag| {
         let (least, most) = tag.capacity();
+        let (least, most) = (bound(least), bound(most));
         quote!((#least, #most))
     });
-    let heads = spec.tags.iter().map(|tag| {
-        let byte = tag.byte.0;
+    let heads = match_tags(spec, |tag| {
+        let byte = hex(tag.byte.0);
         match tag.operand {
             Some(operand) => {
-                let bytes = (8 - operand.bits() as usize / 8..8).map(|index| quote!(bytes[#index]));
-                quote!(out.extend_from_slice(&[#byte, #(#bytes),*]))
+                let low_bytes = (0..operand.bits() / 8).rev().map(|index| format_ident!("b{index}"));
+                quote!(out.put_array([#byte, #(#low_bytes),*]))
             }
-            None if tag.last.is_some() => quote!(out.push(#byte.wrapping_add(operand as u8))),
-            None => quote!(out.push(#byte)),
+            None if tag.last.is_some() => quote!(out.put_byte(b0.wrapping_add(#byte))),
+            None => quote!(out.put_byte(#byte)),
         }
     });
     let choices = choices(spec);
@@ -119,26 +150,26 @@ pub fn tags(spec: &Spec) -> TokenStream {
         impl Tag {
             #[inline(always)]
             pub(crate) const fn shape(self) -> Shape {
-                match self { #(Self::#names => #shapes),* }
+                #shapes
             }
 
             /// None for a shared reference.
             #[inline]
             pub(crate) const fn kind(self) -> Option<Kind> {
-                match self { #(Self::#names => #kinds),* }
+                #kinds
             }
 
             /// The least and the greatest operand that fits.
             #[inline(always)]
             pub(crate) const fn capacity(self) -> (i64, i64) {
-                match self { #(Self::#names => #capacities),* }
+                #capacities
             }
 
             /// Appends the tag and its operand.
             #[inline(always)]
-            pub(crate) fn put(self, operand: u64, out: &mut alloc::vec::Vec<u8>) {
-                let bytes = operand.to_be_bytes();
-                match self { #(Self::#names => #heads),* }
+            pub(crate) fn put(self, operand: u64, out: &mut crate::wire::output::Output) {
+                let [b7, b6, b5, b4, b3, b2, b1, b0] = operand.to_be_bytes();
+                #heads
             }
 
             #choices
@@ -149,17 +180,18 @@ pub fn tags(spec: &Spec) -> TokenStream {
 pub fn reader(spec: &Spec) -> TokenStream {
     let arms = spec.tags.iter().map(|tag| {
         let (name, method) = (variant(&tag.name), format_ident!("{}", tag.shape.name()));
-        let (first, last) = tag.bytes().into_inner();
-        let wide = if tag.shape == Shape::Int { quote!(i64) } else { quote!(u64) };
+        let (first, last) = (hex(*tag.bytes().start()), hex(*tag.bytes().end()));
         match tag.operand {
             Some(operand) => {
                 let narrow = rust_type(operand);
-                let read = quote!(#narrow::from_be_bytes(self.input.array()?));
-                let read = if operand.bits() < 64 { quote!(#wide::from(#read)) } else { read };
-                quote!(#first => { let operand = #read; self.#method(Tag::#name, operand) })
+                let widened = if operand.bits() < 64 { quote!(operand.into()) } else { quote!(operand) };
+                quote!(#first => {
+                    let operand = #narrow::from_be_bytes(self.input.array()?);
+                    self.#method(Tag::#name, #widened)
+                })
             }
             None if tag.last.is_some() => {
-                quote!(#first..=#last => self.#method(Tag::#name, #wide::from(byte - #first)))
+                quote!(#first..=#last => self.#method(Tag::#name, (byte - #first).into()))
             }
             None => quote!(#first => self.#method(Tag::#name)),
         }

@@ -180,6 +180,7 @@ impl Operand {
 #[serde(deny_unknown_fields)]
 pub struct Runtime {
     pub int_bits: u32,
+    pub continuation_tag: u8,
     pub closure_tag: u8,
     pub object_tag: u8,
     pub infix_tag: u8,
@@ -220,6 +221,7 @@ pub enum Payload {
     Int { bytes: usize },
     MarkedInt { narrow: u8, wide: u8 },
     Magnitude,
+    Words,
     Bigarray { escape: Option<u16> },
 }
 

@@ -1,6 +1,7 @@
 //! Emits the tables of headers, custom blocks, bigarray elements and compiler files, and the constants.
 
 use super::super::emit::{named_enum, variant};
+use super::dispatch::hex;
 use super::model::{Bigarray, Compat32, FilePart, Payload, Runtime, Spec};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -41,13 +42,15 @@ fn private_enum<'n>(name: TokenStream, members: impl Iterator<Item = &'n String>
 }
 
 fn constants(spec: &Spec) -> TokenStream {
-    let Runtime { int_bits, closure_tag, object_tag, infix_tag, no_scan_tag, colours } = &spec.runtime;
+    let Runtime { int_bits, continuation_tag, closure_tag, object_tag, infix_tag, no_scan_tag, colours } =
+        &spec.runtime;
     let Compat32 { int_bits: int_bits_32, fields, string, floats } = spec.compat_32;
     let Bigarray { max_rank, element_mask, fortran_flag, words } = spec.bigarray;
     let (since, colours): (Vec<u32>, Vec<u8>) = colours.iter().map(|entry| (entry.since, entry.colour)).unzip();
     let version_digits = spec.version_digits;
     quote! {
         pub(crate) const INT_BITS: u32 = #int_bits;
+        pub(crate) const CONTINUATION_TAG: u8 = #continuation_tag;
         pub(crate) const CLOSURE_TAG: u8 = #closure_tag;
         pub(crate) const OBJECT_TAG: u8 = #object_tag;
         pub(crate) const INFIX_TAG: u8 = #infix_tag;
@@ -68,7 +71,7 @@ fn constants(spec: &Spec) -> TokenStream {
 fn headers(spec: &Spec) -> TokenStream {
     let mut tokens = private_enum(quote!(HeaderKind), spec.headers.iter().map(|header| &header.name));
     let entries = spec.headers.iter().map(|header| {
-        let (name, magic) = (&header.name, header.magic.to_be_bytes());
+        let (name, magic) = (&header.name, header.magic.to_be_bytes().map(hex));
         let fields = header.fields.iter().map(|(field, width)| {
             let (field, width) = (format_ident!("{field:?}"), format_ident!("{width:?}"));
             quote!((Field::#field, Width::#width))
@@ -87,6 +90,7 @@ fn customs(spec: &Spec) -> TokenStream {
             Payload::Int { bytes } => quote!(Int { bytes: #bytes }),
             Payload::MarkedInt { narrow, wide } => quote!(MarkedInt { narrow: #narrow, wide: #wide }),
             Payload::Magnitude => quote!(Magnitude),
+            Payload::Words => quote!(Words),
             Payload::Bigarray { escape } => {
                 let escape = option(escape);
                 quote!(Bigarray { escape: #escape })

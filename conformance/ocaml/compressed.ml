@@ -1,23 +1,14 @@
 (* Prints the compressed vectors. It needs an OCaml from 5.1 on that was built with zstd. *)
 
-#use "walk.ml";;
-
-type flag = No_sharing | Closures | Compat_32 | Compression
-
-external initialize : unit -> bool = "caml_zstd_initialize"
-external output : out_channel -> 'a -> flag list -> unit = "caml_output_value"
+#use "zstd.ml";;
 
 let written name value =
-  let path = Filename.temp_file "vector" "" in
-  Out_channel.with_open_bin path (fun channel -> output channel value [ Compression ]);
   Printf.printf "{\"name\": \"%s\", \"origin\": \"written\", \"bytes\": \"%s\", \"plain\": \"%s\", \"value\": \"%s\"}\n" name
-    (hex (In_channel.with_open_bin path In_channel.input_all))
+    (hex (compress value))
     (hex (Marshal.to_string value []))
-    (describe (Obj.repr value));
-  Sys.remove path
+    (describe (Obj.repr value))
 
 let () =
-  assert (initialize ());
   let text = String.make 3 's' and many = Array.init 300 string_of_int in
   let rec cycle = 1 :: 2 :: cycle in
   written "int" 1;
@@ -26,4 +17,7 @@ let () =
   written "cycle" (0 :: cycle);
   written "far reference to an early object" (text, many, text);
   written "near reference to a late object" (many, text, text);
-  written "repetitive" (List.init 200 (fun i -> (i mod 3, text)))
+  written "repetitive" (List.init 200 (fun i -> (i mod 3, text)));
+  written "boxed numbers" (1l, -1n, Bigarray.(Array1.of_array int16_signed c_layout [| -2; 3 |]));
+  written "large blocks" (Array.init 9 Fun.id, Obj.new_block 200 0);
+  written "incompressible" (String.concat "" (List.init 8 (fun i -> Digest.string (string_of_int i))))

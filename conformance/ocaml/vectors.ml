@@ -146,3 +146,21 @@ let () =
   spelled "int64 of the wrong size" (1, 4, 4) "18 5f6a00 00000008 0000000000000010 0000000000000007";
   spelled "nativeint with a bad mark" (1, 3, 3) "19 5f6e00 03 00000007";
   spelled "bigarray of fixed size" (1, 7, 7) "19 5f6269676172723032 00 00000001 00000002 0001 01"
+
+(* What OCaml 5 checks as it reads. OCaml 4 would load most of these, and could then crash. *)
+let () =
+  if Sys.ocaml_version >= "5" then begin
+    List.iter (fun tag ->
+        spelled (Printf.sprintf "atom with the tag %d" tag) (0, 0, 0) (Printf.sprintf "08 000000%02x" tag);
+        spelled (Printf.sprintf "block with the tag %d" tag) (1, 2, 2) (Printf.sprintf "08 000004%02x 41" tag))
+      [ 244; 245; 246; 248; 249; 251; 252; 253; 254; 255 ];
+    spelled "wide continuation" (1, 2, 2) "13 00000000000004f5 41";
+    List.iter (fun offset ->
+        spelled (Printf.sprintf "infix offset %d without a header" offset) (1, 5, 5)
+          (Printf.sprintf "11 %08x 08 000010f7 41 42 43 44" offset))
+      [ 0; 4; 8; 24; 32 ];
+    spelled "infix into a tuple" (1, 3, 3) "11 00000008 a0 41 42";
+    spelled "empty float array" (1, 1, 1) "0e 00";
+    spelled "sized int32" (1, 3, 3) "18 5f6900 00000004 0000000000000004 00000007";
+    spelled "sized nativeint" (1, 3, 3) "18 5f6e00 00000004 0000000000000008 01 00000007"
+  end

@@ -71,7 +71,7 @@ impl<'a> Builder<'_, 'a> {
 
     fn builtin(&mut self, builtin: Builtin, payload: &[u8]) -> Id {
         let size = builtin.measure(payload).unwrap_or(CustomSize::varying(0, 0));
-        let custom = Custom { identifier: builtin.row().identifier, payload, sizes: size.bytes };
+        let custom = Custom::new(builtin.row().identifier, payload, size.bytes);
         self.add(|arena| custom.store(arena, size.tag()))
     }
 
@@ -196,7 +196,7 @@ impl<'a> Builder<'_, 'a> {
     /// [`BadEdit`](ErrorKind::BadEdit) if the identifier is empty or holds a NUL, or if it is a built-in one and the
     /// payload or the size does not fit it.
     pub fn custom(&mut self, identifier: &str, payload: &[u8], size: CustomSize) -> Result<Id> {
-        let custom = Custom { identifier, payload, sizes: size.bytes };
+        let custom = Custom::new(identifier, payload, size.bytes);
         if custom.builtin().and_then(|builtin| builtin.measure(payload)).is_some_and(|own| own != size) {
             return Err(bad_edit("the size is not that of this built-in custom block"));
         }

@@ -63,6 +63,26 @@ pub(crate) fn holds_values(block_tag: u8) -> bool {
     block_tag < NO_SCAN_TAG && block_tag != INFIX_TAG
 }
 
+/// A block's header in memory is laid out like the operand of the widest tag for blocks: size, colour, tag.
+const HEADER_BITS: (u32, u32) = match Tag::for_block(u8::MAX, u32::MAX as usize).shape() {
+    Shape::Block { tag_bits, colour_bits } => (tag_bits, colour_bits),
+    _ => (0, 0),
+};
+
+/// The integer that a header with an odd tag is written as, where it stands among the fields of a closure. OCaml
+/// takes a word with its lowest bit set for an integer, whose value is the other bits.
+pub(crate) fn header_as_int(size: u32, block_tag: u8) -> i64 {
+    let (tag_bits, colour_bits) = HEADER_BITS;
+    (i64::from(size) << (tag_bits + colour_bits) | i64::from(block_tag)) >> 1
+}
+
+/// Whether an integer is [such a header](header_as_int), of any colour.
+pub(crate) fn is_header(int: i64, size: u32, block_tag: u8) -> bool {
+    let (tag_bits, colour_bits) = HEADER_BITS;
+    let colour_mask = ((1 << colour_bits) - 1) << tag_bits >> 1;
+    int & !colour_mask == header_as_int(size, block_tag)
+}
+
 /// The colour that a major version of OCaml gives blocks.
 ///
 /// The colour is two bits of the garbage collector's, which end up in the header of a large block. Readers ignore them.
@@ -124,6 +144,8 @@ pub(crate) enum Payload {
     },
     /// A sign byte, a u32 length and a little-endian magnitude.
     Magnitude,
+    /// A u32 count, and that many u32 of a magnitude, the lowest first.
+    Words,
     /// A dimension is a u16, or `escape` and a u64; without an escape it is a u32.
     Bigarray {
         escape: Option<u16>,

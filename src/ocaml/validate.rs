@@ -5,12 +5,15 @@ use crate::ocaml::model::node::{self, TOO_WIDE};
 use crate::ocaml::model::view::path_to;
 use crate::ocaml::model::{Document, Misstated, Packaging};
 use crate::ocaml::primitive::cursor;
+use crate::ocaml::primitive::custom::Decoded;
 use crate::ocaml::primitive::header::Header;
-use crate::ocaml::spec::{CLOSURE_TAG, Field, Framing, INT_BITS, Kind, OBJECT_TAG, Shape, Tag, holds_values};
+use crate::ocaml::primitive::number::fits;
+use crate::ocaml::spec::{Builtin, Field, Framing, Kind, Shape, Tag, holds_values, is_header};
+use crate::ocaml::spec::{CLOSURE_TAG, CONTINUATION_TAG, INFIX_TAG, INT_BITS, OBJECT_TAG};
 use crate::ocaml::write::{self, wider_than};
 use crate::wire::{Arena, Node, Row};
 use crate::{Error, ErrorKind, Result};
-use alloc::{format, string::String};
+use alloc::{collections::BTreeSet, format, string::String, vec::Vec};
 use core::cell::LazyCell;
 
 impl Document<'_> {
@@ -86,12 +89,7 @@ fn first_fault(arena: &Arena<'_>, root: u32) -> Option<(u32, String)> {
 fn fault(arena: &Arena<'_>, node: Node) -> Option<String> {
     match Tag::of(node).kind()? {
         Kind::Int if node.has(TOO_WIDE) => Some(wider_than(node, INT_BITS)),
-        Kind::Block if node.len() > 0 && !holds_values(node.extra) => {
-            Some(format!("the tag {} is not for blocks with fields", node.extra))
-        }
-        Kind::Block if node.extra == OBJECT_TAG && node.len() == 1 => {
-            Some("an object has one field, and needs two: its methods and its id".into())
-        }
+        Kind::Block if node.extra >= CONTINUATION_TAG => special_block_fault(arena, node),
         Kind::FloatArray if node.len() == 0 => {
             Some("a float array is empty, and must then be a block without fields".into())
         }
@@ -101,15 +99,41 @@ fn fault(arena: &Arena<'_>, node: Node) -> Option<String> {
     }
 }
 
+/// The highest tags have a meaning for the runtime, which then relies on the block's layout.
+fn special_block_fault(arena: &Arena<'_>, node: Node) -> Option<String> {
+    let starts_with_code = || field(arena, node, 0).is_some_and(|first| node::kind(first) == Kind::CodePointer);
+    match node.extra {
+        CONTINUATION_TAG => Some(format!("the tag {CONTINUATION_TAG} is for continuations, which OCaml 5 refuses")),
+        CLOSURE_TAG if !starts_with_code() => Some("a closure does not start with a code pointer".into()),
+        OBJECT_TAG if node.len() == 1 => Some("an object has one field, and needs two: its methods and its id".into()),
+        tag if !holds_values(tag) => Some(format!("the tag {tag} is not for blocks of values")),
+        _ => None,
+    }
+}
+
+fn field(arena: &Arena<'_>, block: Node, index: usize) -> Option<Node> {
+    arena.children(block).get(index).map(|edge| arena.node(node::resolve(arena, *edge)))
+}
+
+/// Mutually recursive functions share one closure. Each but the first stands behind a header of its own inside it, with
+/// the infix tag and its distance from the closure's start, by which the garbage collector finds that start.
 fn infix_fault(arena: &Arena<'_>, node: Node) -> Option<String> {
     let (closure, offset) = node::pointer_parts(arena, node);
     let closure = arena.node(node::resolve(arena, closure));
     if node::kind(closure) != Kind::Block || closure.extra != CLOSURE_TAG {
         return Some("an infix pointer points into what is no closure".into());
     }
-    // The writer's words may have had 32 or 64 bits.
-    let is_inside = offset.is_multiple_of(4) && (offset as usize) / 8 < closure.len();
-    (!is_inside).then(|| format!("the infix offset {offset} is no field of a closure of {}", closure.len()))
+    let is_function = |word_bytes: usize| {
+        let index = offset as usize / word_bytes;
+        let before = index.checked_sub(1).and_then(|before| field(arena, closure, before));
+        let before = before.filter(|before| node::kind(*before) == Kind::Int).map(node::int_value);
+        (offset as usize).is_multiple_of(word_bytes)
+            && before.is_some_and(|int| is_header(int, index as u32, INFIX_TAG))
+            && field(arena, closure, index).is_some_and(|code| node::kind(code) == Kind::CodePointer)
+    };
+    // The offset is in bytes, and nothing says whether the writer's words had 32 or 64 bits.
+    let is_sound = is_function(size_of::<u32>()) || is_function(size_of::<u64>());
+    (!is_sound).then(|| format!("no function starts at the infix offset {offset} of its closure"))
 }
 
 fn custom_fault(custom: Custom<'_>, tag: Tag) -> Option<String> {
@@ -118,6 +142,37 @@ fn custom_fault(custom: Custom<'_>, tag: Tag) -> Option<String> {
     if tag.shape() == Shape::Custom(Framing::Fixed) && builtin.row().fixed.is_none() {
         return Some(format!("a {name} has no fixed size, but is written with {}", tag.name()));
     }
+    if tag.shape() == Shape::Custom(Framing::Sized) && builtin.row().fixed.is_some() {
+        return Some(format!("the type {name} has a fixed size, but is written with {}", tag.name()));
+    }
+    // An array without elements may claim any size along its other dimensions, but OCaml hands those out as ints.
+    if let Some(Decoded::Bigarray(array)) = custom.content()
+        && let Some(size) = array.dimensions().iter().find(|size| **size >> (INT_BITS - 1) != 0)
+    {
+        return Some(format!("a bigarray has the dimension {size}, which does not fit an int"));
+    }
     (own != custom.sizes)
         .then(|| format!("a custom block states the sizes {:?}, but this {name} has {own:?}", custom.sizes))
+}
+
+/// What some OCaml wrote and loads, but OCaml 5 on 64 bits refuses. Such a file is not faulty, so these only warn.
+pub(crate) fn portability_warnings(arena: &Arena<'_>) -> Vec<String> {
+    let customs = arena.nodes.iter().filter(|node| Tag::of(**node).kind() == Some(Kind::Custom));
+    let warnings: BTreeSet<_> = customs.filter_map(|node| portability(Custom::of(arena, *node), *node)).collect();
+    warnings.into_iter().map(String::from).collect()
+}
+
+fn portability(custom: Custom<'_>, node: Node) -> Option<&'static str> {
+    let builtin = custom.builtin()?;
+    if Tag::of(node).shape() == Shape::Custom(Framing::Legacy) || builtin == Builtin::OldBigarray {
+        return Some("a custom block is in the form of an older OCaml, which OCaml 5 does not load");
+    }
+    let is_for_32_bits = match builtin {
+        // Zarith compares small numbers as plain ints, so it refuses a box around one.
+        Builtin::Zarith => custom.content()?.to_i64().is_some_and(|small| fits(small, INT_BITS)),
+        // Num rounds the size up to whole words when it reads, and then finds that it is not the stated one.
+        Builtin::Nat => !custom.sizes.1.is_multiple_of(size_of::<u64>() as u64),
+        _ => false,
+    };
+    is_for_32_bits.then_some("a big integer is in the form of a 32-bit machine, which a 64-bit OCaml does not load")
 }

@@ -55,6 +55,13 @@ fn each_kind_has_a_notation_a_plain_and_an_exact_form() {
         ([1, 3, 3], "19 5f6900 ffffffff", "-1l", json!(-1), json!({"int32": -1})),
         ([1, 4, 3], "12 5f6a00 0000000000000007", "7L", json!(7), json!({"int64": 7, "code": "CUSTOM"})),
         (
+            [1, 4, 3],
+            "18 5f6e617400 00000008 0000000000000008 00000002 00000005 00000000",
+            "5nat",
+            json!(5),
+            json!({"nat": 5}),
+        ),
+        (
             [1, 7, 7],
             BIGARRAY,
             "<bigarray int8_signed c_layout [2]> [|1; -1|]",
@@ -119,6 +126,23 @@ fn explain_keeps_a_list_flat_and_ends_at_the_fault() {
         ("00000018", "  [0]: object 1: \"a\""),
     ];
     assert_eq!(rows, expected);
+}
+
+#[test]
+fn explain_shows_that_a_container_is_empty() {
+    let bytes = marshal([2, 5, 5], "b0 80 81 0e00");
+    let text = output(&bytes, |file, out| file.explain(&ShowOptions::new(), out)).unwrap();
+    let meanings: Vec<_> = text.lines().skip(7).map(|line| line[65..].trim()).collect();
+    assert_eq!(meanings, ["[0]: tag 0, 0 fields", "[1]: tag 1, 0 fields", "[2]: [||]"]);
+}
+
+#[test]
+fn an_integer_with_zeros_at_its_top_is_still_a_number() {
+    let bytes =
+        marshal([1, 12, 7], &format!("18 5f6e617400 00000028 0000000000000028 0000000a 00000007 {}", "00".repeat(36)));
+    assert_eq!(shown(&bytes), "7nat\n");
+    assert_eq!(output(&bytes, |file, out| file.to_json(out)).unwrap(), "7\n");
+    assert_eq!(restored(&exact(&bytes)).unwrap(), bytes);
 }
 
 #[test]

@@ -16,15 +16,54 @@ fn a_fault_has_a_kind_an_offset_and_a_path() {
         (marshal([1, 3, 3], "19 5f6e00 03 00000000"), Malformed, 24, "value", "1 or 2, not 3"),
         (marshal([1, 7, 7], "12 5f626967617272303200 00000011 00000002"), Malformed, 31, "value", "17 dimensions"),
         (marshal([1, 7, 7], "12 5f626967617272303200 00000000 0000000e"), Malformed, 31, "value", "kind 14"),
+        (
+            marshal([1, 8, 8], "12 5f626967617272303200 00000002 00000002 0000 ffff 8000000000000000"),
+            Invalid,
+            20,
+            "value",
+            "does not fit an int",
+        ),
         (marshal([2, 5, 5], "a0 41 08 000004fc 41"), Invalid, 22, "value[1]", "tag 252 is not for blocks"),
         (marshal([1, 2, 2], "08 000004f8 41"), Invalid, 20, "value", "an object has one field"),
         (marshal([1, 2, 2], "90 11 00000008 41"), Invalid, 21, "value[0]", "no closure"),
-        (marshal([1, 2, 2], "11 00000008 08 000004f7 41"), Invalid, 20, "value", "offset 8 is no field"),
+        (marshal([1, 2, 2], "11 00000008 08 000004f7 41"), Invalid, 20, "value", "at the infix offset 8"),
     ];
     for (bytes, kind, offset, path, words) in cases {
         let error = fault(&bytes);
         assert_eq!((error.kind(), error.offset(), error.path()), (kind, Some(offset), Some(path)), "{error}");
         assert!(error.message().contains(words), "{error}");
+    }
+}
+
+/// OCaml loads these, and crashes when it calls them. The golden vectors have the blocks that it refuses.
+#[test]
+fn a_closure_must_have_code_where_it_is_called() {
+    let code = format!("10 00000098 {}", "ab".repeat(16));
+    // As OCaml 4.13 lays out two mutually recursive functions. 0x67c stands for the header of the second.
+    let functions = |offset: u32, header: &str, second: &str| {
+        marshal([1, 6, 6], &format!("11 {offset:08x} 08 000014f7 {code} 45 {header} {second} 42"))
+    };
+    for offset in [12, 24] {
+        Document::parse(&functions(offset, "01 067c", &code)).unwrap().validate().unwrap();
+    }
+    let cases = [
+        (marshal([0, 0, 0], "08 000000f7"), "does not start with a code pointer"),
+        (marshal([1, 3, 3], "08 000008f7 41 42"), "does not start with a code pointer"),
+        (functions(24, "01 067c", "41"), "no function starts at the infix offset 24"),
+        (functions(24, "01 087c", &code), "no function starts at the infix offset 24"),
+        (functions(28, "01 067c", &code), "no function starts at the infix offset 28"),
+        (functions(0, "01 067c", &code), "no function starts at the infix offset 0"),
+    ];
+    for (bytes, words) in cases {
+        assert!(fault(&bytes).message().contains(words), "{}", fault(&bytes));
+    }
+}
+
+#[test]
+fn the_command_is_not_told_to_call_the_library() {
+    for bytes in [marshal([1, 3, 3], "19 666f6f00 00"), b"Caml1999I035".to_vec()] {
+        assert!(fault(&bytes).message().contains("ocaml::"));
+        assert!(!fault(&bytes).worded_for_command().message().contains("::"));
     }
 }
 

@@ -40,6 +40,6 @@ fn a_new_code_of_a_known_shape_is_read_and_chosen() {
         name = "STRING32""#;
     let rust = crate::generated("ocaml.toml", r#"name = "STRING32""#, addition).unwrap();
     let rust: String = rust.split_whitespace().collect();
-    assert!(rust.contains("self.string(Tag::String16,operand)"));
+    assert!(rust.contains("self.string(Tag::String16,operand.into())"));
     assert!(rust.contains("sizeasu64<=65535{Self::String16}"));
 }

@@ -6,35 +6,33 @@ use marshalry::ocaml::{Document, WriteOptions};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
-struct Vector {
-    name: String,
-    origin: String,
-    bytes: String,
-    plain: Option<String>,
-    value: Option<String>,
+pub struct Vector {
+    pub name: String,
+    pub origin: String,
+    pub bytes: String,
+    pub plain: Option<String>,
+    pub value: Option<String>,
 }
 
-fn parsed(lines: &str) -> Vec<Vector> {
+pub fn parsed(lines: &str) -> Vec<Vector> {
     let vectors: Vec<Vector> = lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(vectors.len() > 5);
     vectors
 }
 
-fn stored(name: &str) -> Vec<Vector> {
+pub fn stored(name: &str) -> Vec<Vector> {
     parsed(&std::fs::read_to_string(project("conformance/ocaml").join(format!("{name}.jsonl"))).unwrap())
 }
 
-/// What either release loads must be read alike and written back, and what both refuse must be refused.
-fn agree(four: &[Vector], five: &[Vector]) {
+/// What a release loads must be read alike and written back. What OCaml 5 refuses must be refused, except for the
+/// custom blocks that releases up to 4.07 wrote.
+pub fn agree(four: &[Vector], five: &[Vector]) {
     for Vector { name, bytes, value, .. } in four.iter().chain(five) {
         let input = unhex(bytes);
         let document = Document::parse(&input).and_then(|document| document.validate().map(|()| document));
-        let Some(value) = value else {
-            let loads_elsewhere = four.iter().chain(five).any(|other| other.bytes == *bytes && other.value.is_some());
-            assert_eq!(document.is_ok(), loads_elsewhere, "{name}");
-            continue;
-        };
-        let document = document.unwrap_or_else(|error| panic!("{name}: {error}"));
+        let is_refused = five.iter().any(|other| other.bytes == *bytes && other.value.is_none());
+        assert_eq!(document.is_err(), is_refused && !name.starts_with("legacy"), "{name}");
+        let (Some(value), Ok(document)) = (value, document) else { continue };
         assert_eq!(describe(document.root()), *value, "{name}");
         assert_eq!(document.to_bytes().unwrap(), input, "{name}");
     }
@@ -52,20 +50,8 @@ fn live_values_and_verdicts_are_those_of_ocaml() {
 }
 
 #[test]
-fn compressed_values_unpack_to_the_plain_ones_and_back() {
-    let vectors = stored("compressed");
-    agree(&[], &vectors);
-    let write = |bytes: &[u8], on| Document::parse(bytes).unwrap().to_bytes_with(&WriteOptions::new().compressed(on));
-    // The header's numbers after the first, which is the compressor's own.
-    let counts = |bytes: &[u8]| {
-        bytes[5..bytes[4].into()].iter().copied().skip_while(|byte| *byte >= 0x80).skip(1).collect::<Vec<_>>()
-    };
-    for Vector { name, bytes, plain, .. } in vectors {
-        let (theirs, plain) = (unhex(&bytes), unhex(&plain.unwrap()));
-        let ours = write(&plain, true).unwrap();
-        assert_eq!(counts(&ours), counts(&theirs), "{name}");
-        assert_eq!([write(&theirs, false).unwrap(), write(&ours, false).unwrap()], [&plain[..]; 2], "{name}");
-    }
+fn big_integers_and_closures_of_both_word_sizes_are_read() {
+    agree(&stored("libraries32"), &stored("libraries64"));
 }
 
 #[test]
@@ -94,7 +80,9 @@ fn one_version_is_written_as_the_other() {
 #[test]
 fn the_exact_json_gives_each_vector_back() {
     use marshalry::{File, FileOptions, from_exact_json};
-    for Vector { name, bytes, .. } in ["ocaml4", "ocaml5", "compressed"].into_iter().flat_map(stored) {
+    for Vector { name, bytes, .. } in
+        ["ocaml4", "ocaml5", "compressed", "libraries32", "libraries64"].into_iter().flat_map(stored)
+    {
         let (bytes, mut json) = (unhex(&bytes), String::new());
         if Document::parse(&bytes).is_ok() {
             File::new(&bytes).unwrap().to_exact_json(&mut json).unwrap();

@@ -3,7 +3,7 @@
 use crate::ocaml::edit::Builder;
 use crate::ocaml::model::Document;
 use crate::ocaml::primitive::bigarray::Layout;
-use crate::ocaml::spec::{CLOSURE_TAG, Element, Number, OBJECT_TAG};
+use crate::ocaml::spec::{CLOSURE_TAG, CONTINUATION_TAG, Element, INFIX_TAG, Number, header_as_int};
 use crate::{BigInt, Id};
 use alloc::{vec, vec::Vec};
 use arbitrary::{Arbitrary, Error::IncorrectFormat, Result, Unstructured};
@@ -62,16 +62,22 @@ fn value(builder: &mut Builder<'_, '_>, made: &[Id], u: &mut Unstructured<'_>) -
         7 => builder.int64(u.arbitrary()?),
         8 => builder.nativeint(number(u)?),
         9 => builder.big_int(&BigInt::from_signed_bytes_le(&filled(u.int_in_range(0..=24)?, u)?)),
-        10 => return Ok(builder.block(u.int_in_range(0..=OBJECT_TAG - 1)?, children(made, u)?)),
+        10 => return Ok(builder.block(u.int_in_range(0..=CONTINUATION_TAG - 1)?, children(made, u)?)),
         11 => return Ok(builder.list(children(made, u)?)),
         12 => return bigarray(builder, u),
-        _ => {
-            let (offset, digest, captured) = (u.arbitrary()?, u.arbitrary::<[u8; 16]>()?, *u.choose(made)?);
-            let code = builder.code_pointer(offset, &digest);
-            let closure = code.and_then(|code| builder.block(CLOSURE_TAG, [code, captured, code]));
-            return Ok(closure.and_then(|closure| builder.infix(2 * size_of::<u64>() as u32, closure)));
-        }
+        _ => return two_functions(builder, *u.choose(made)?, u),
     }))
+}
+
+/// The second of two mutually recursive functions, in the closure that they share.
+fn two_functions(builder: &mut Builder<'_, '_>, captured: Id, u: &mut Unstructured<'_>) -> Result<crate::Result<Id>> {
+    /// Each function has a code pointer and a word of information, and a header stands between the two.
+    const SECOND: u32 = 3;
+    let code = builder.code_pointer(u.arbitrary()?, &u.arbitrary::<[u8; 16]>()?);
+    let header = builder.int(header_as_int(SECOND, INFIX_TAG));
+    let [first, second] = [2 + SECOND, 2].map(|words_to_captured| builder.int(words_to_captured.into()));
+    let closure = code.and_then(|code| builder.block(CLOSURE_TAG, [code, first, header, code, second, captured]));
+    Ok(closure.and_then(|closure| builder.infix(SECOND * size_of::<u64>() as u32, closure)))
 }
 
 fn bigarray(builder: &mut Builder<'_, '_>, u: &mut Unstructured<'_>) -> Result<crate::Result<Id>> {

@@ -14,9 +14,10 @@ use crate::ocaml::model::view::DocumentView;
 use crate::ocaml::primitive::magic::Magic;
 use crate::ocaml::read::ReadOptions;
 use crate::ocaml::spec::{HeaderKind, Shape, Tag};
+use crate::ocaml::validate::portability_warnings;
 use crate::view::{Codec, Contents, Form, Part, Parts, Spelling, View};
 use crate::wire::{Row, Silent};
-use alloc::{boxed::Box, format, vec, vec::Vec};
+use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
 
 /// Whether the bytes start as a value or as a compiler's file does.
 pub(crate) fn recognises(bytes: &[u8]) -> bool {
@@ -36,6 +37,14 @@ impl Contents for NamedDocument<'_> {
 
     fn view(&self) -> Box<dyn View + '_> {
         Box::new(DocumentView::new(&self.document.arena))
+    }
+
+    fn view_without_lists(&self) -> Box<dyn View + '_> {
+        Box::new(DocumentView::without_lists(&self.document.arena))
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        portability_warnings(&self.document.arena)
     }
 
     fn spelling(&self) -> Vec<Spelling> {
@@ -101,5 +110,54 @@ impl Codec for ReadOptions {
 impl crate::json::FromJson for ReadOptions {
     fn restore(&self, parts: Vec<crate::json::ExactPart<'_>>) -> Result<Vec<u8>> {
         restore::file(parts, self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::view::Data;
+
+    fn with_contents(bytes: &str, check: impl FnOnce(&dyn Contents)) {
+        let bytes = hex::decode(bytes.replace(' ', "")).unwrap();
+        check(&NamedDocument { name: "value", document: Document::parse(&bytes).unwrap() });
+    }
+
+    #[test]
+    fn a_pair_that_ends_in_zero_is_a_list_in_one_view_only() {
+        // Marshal.to_string ("b", 0) []
+        with_contents("8495a6be 00000004 00000002 00000005 00000005 a0 2162 40", |pair| {
+            assert!(matches!(pair.view().data(pair.root()), Data::Cell { tail: None, .. }));
+            assert!(matches!(pair.view_without_lists().data(pair.root()), Data::Sequence(fields) if fields.len() == 2));
+            assert_eq!(pair.view().quote(0, b"\x05\n"), r#""\005\n""#);
+        });
+    }
+
+    /// A 32-bit OCaml wrote the first three, and OCaml 4.13 loads the fourth. OCaml 5.4 loads only the first.
+    #[test]
+    fn what_only_another_ocaml_loads_passes_with_a_warning() {
+        let cases = [
+            (
+                "00000021 00000001 00000006 00000005 185f7a00 00000010 0000000000000018 00 0000000c 000000000000000001000000",
+                None,
+            ),
+            (
+                "00000019 00000001 00000004 00000004 185f7a00 00000008 0000000000000010 00 00000004 00000080",
+                Some("32-bit"),
+            ),
+            (
+                "0000001c 00000002 00000006 00000006 a041 185f6e617400 00000004 0000000000000004 00000001 80000000",
+                Some("32-bit"),
+            ),
+            ("00000008 00000001 00000003 00000003 125f6900 00000007", Some("older OCaml")),
+        ];
+        for (bytes, words) in cases {
+            with_contents(&format!("8495a6be {bytes}"), |value| {
+                value.validate().unwrap();
+                let warnings = value.warnings();
+                assert_eq!(warnings.len(), usize::from(words.is_some()), "{warnings:?}");
+                assert!(warnings.iter().zip(words).all(|(warning, words)| warning.contains(words)), "{warnings:?}");
+            });
+        }
     }
 }

@@ -233,7 +233,7 @@ impl<'j> Values<'j> {
             let [size_32, size_64] = numbers(json)?;
             sizes = (size_32.try_into().map_err(|_| json.error("the first size must fit 32 bits"))?, size_64);
         }
-        Ok(Custom { identifier: row.identifier, payload, sizes }.store(&mut self.restorer.arena, size.tag()))
+        Ok(Custom::new(row.identifier, payload, sizes).store(&mut self.restorer.arena, size.tag()))
     }
 
     /// Refuses a pointer that is used twice. OCaml cannot refer back to one, so the writer repeats it at each use, and

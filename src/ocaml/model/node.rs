@@ -8,7 +8,7 @@
 //! | shared | the target. Only a reference with a wider tag than it needs has a node. |
 //! | infix | the closure, the offset |
 //! | code pointer | the digest, the offset |
-//! | custom | the identifier, the payload, the two sizes |
+//! | custom | the identifier, the payload, the two sizes, the padding of an integer |
 
 use crate::ocaml::primitive::number::wrapped;
 use crate::ocaml::spec::{INT_BITS, Kind, Order, Shape, Tag};

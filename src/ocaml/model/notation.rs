@@ -86,12 +86,10 @@ fn custom(custom: Custom<'_>, limit: usize) -> Notation {
     let suffix = custom.builtin().map_or("", |builtin| builtin.row().suffix);
     let open = match custom.content() {
         Some(Decoded::Bigarray(_)) => return sequence(format!("<{}> [|", custom_type(custom)), "|]"),
-        Some(Decoded::Magnitude { is_negative, little_endian })
-            if little_endian.len() > limit.clamp(16, DECIMAL_BYTES) =>
-        {
-            let top: Vec<u8> = little_endian.iter().rev().take(limit.div_ceil(2)).copied().collect();
-            let number = format!("{}0x{}", if is_negative { "-" } else { "" }, hex(&top));
-            match little_endian.len() {
+        Some(Decoded::Big(big)) if big.digits.len() > limit.clamp(16, DECIMAL_BYTES) => {
+            let top: Vec<u8> = big.bytes().take(limit.div_ceil(2)).collect();
+            let number = format!("{}0x{}", if big.is_negative { "-" } else { "" }, hex(&top));
+            match big.digits.len() {
                 length if length > top.len() => format!("{number}…{suffix} ({length} bytes)"),
                 _ => number + suffix,
             }

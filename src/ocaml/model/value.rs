@@ -64,7 +64,7 @@ impl<'d> Value<'d> {
         Some(node::int_value(self.of_kind(Kind::Int)?)).filter(|value| matches!(value, 0 | 1)).map(|value| value == 1)
     }
 
-    /// An `int`, `int32`, `int64` or `nativeint`, or a Zarith integer that fits.
+    /// An `int`, `int32`, `int64` or `nativeint`, or a Zarith integer or a `nat` of the Num library that fits.
     #[inline]
     pub fn as_i64(self) -> Option<i64> {
         self.of_kind(Kind::Int).map(node::int_value).or_else(|| self.content()?.to_i64())

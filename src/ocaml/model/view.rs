@@ -26,16 +26,22 @@ pub(crate) struct DocumentView<'d> {
     /// Whether a pair is a list's cell shows only at the end of its chain. Remembering the answer for every pair on
     /// the way keeps a walk over a list linear.
     pairs: RefCell<Table<Pair>>,
+    finds_lists: bool,
 }
 
 impl<'d> DocumentView<'d> {
     pub(crate) fn new(arena: &'d Arena<'d>) -> Self {
-        Self { arena, pairs: RefCell::default() }
+        Self { arena, pairs: RefCell::default(), finds_lists: true }
+    }
+
+    /// A view in which every block is a block. `("b", 0)` and `["b"]` are the same bytes, so finding lists is a guess.
+    pub(crate) fn without_lists(arena: &'d Arena<'d>) -> Self {
+        Self { finds_lists: false, ..Self::new(arena) }
     }
 
     /// The head and the tail, if the value starts a chain of pairs that ends in `[]` or in a cycle.
     pub(crate) fn cell(&self, index: u32) -> Option<(u32, u32)> {
-        let cell = node::pair(self.arena, index)?;
+        let cell = node::pair(self.arena, index).filter(|_| self.finds_lists)?;
         let mut pairs = self.pairs.borrow_mut();
         // Changes up to `count` pairs of the chain from one state to another. Gives the value after them, and how many.
         let mark = |pairs: &mut Table<Pair>, from: Pair, to: Pair, count: usize| {
@@ -65,8 +71,6 @@ impl<'d> DocumentView<'d> {
         let data = custom.content().and_then(|content| match content {
             Decoded::Bigarray(array) => (array.floats().map(|floats| Data::Floats(floats.collect())))
                 .or_else(|| array.ints().map(|ints| Data::Ints(ints.collect()))),
-            // Its cost would not show in its value, which the limit on output goes by.
-            number if number.is_padded() => None,
             number => number.to_i64().map(Data::Int).or_else(|| number.to_bigint().map(Data::BigInt)),
         });
         data.unwrap_or(Data::Bytes(custom.payload.into()))
@@ -134,6 +138,10 @@ impl View for DocumentView<'_> {
         }
     }
 
+    fn quote(&self, _index: u32, excerpt: &[u8]) -> String {
+        literal::string(excerpt, usize::MAX)
+    }
+
     fn float_notation(&self, value: f64) -> String {
         literal::float(value)
     }
@@ -158,7 +166,7 @@ impl View for DocumentView<'_> {
         spelling.extend(node::own_colour(node).map(|colour| ("colour", format!("{colour}").into())));
         spelling.extend(self.edge_spelling(index));
         if node::kind(node) == Kind::Custom {
-            let Custom { identifier, payload, sizes: (size_32, size_64) } = Custom::of(self.arena, node);
+            let Custom { identifier, payload, sizes: (size_32, size_64), .. } = Custom::of(self.arena, node);
             spelling.push(("payload", format!("{identifier}, {} bytes", payload.len()).into()));
             spelling.push(("sizes", format!("{size_32} and {size_64}").into()));
         }

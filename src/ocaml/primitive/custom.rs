@@ -40,10 +40,48 @@ impl CustomSize {
     }
 }
 
+/// The bytes in each word of a `nat`.
+const WORD_BYTES: usize = size_of::<u32>();
+
+/// An integer of any size, as it lies in a payload.
+#[derive(Clone, Copy)]
+pub(crate) struct Big<'d> {
+    pub(crate) is_negative: bool,
+    /// The lowest digit comes first, and each digit is big-endian.
+    pub(crate) digits: &'d [u8],
+    digit_bytes: usize,
+}
+
+impl Big<'_> {
+    /// The bytes of the magnitude, from the highest.
+    pub(crate) fn bytes(&self) -> impl Iterator<Item = u8> {
+        self.digits.rchunks(self.digit_bytes).flatten().copied()
+    }
+
+    /// How many bytes at the end of `digits` can be left out because they are zeros. Under two 64-bit digits are not
+    /// worth it.
+    pub(crate) fn padding(&self) -> usize {
+        const STEP: usize = 2 * size_of::<u64>();
+        self.digits.iter().rev().take_while(|byte| **byte == 0).count() / STEP * STEP
+    }
+
+    /// This goes from the highest byte, so a long number overflows at once instead of being read to its end.
+    fn to_i64(self) -> Option<i64> {
+        let magnitude = self.bytes().try_fold(0u64, |number, byte| Some(number.checked_mul(1 << 8)? | u64::from(byte)));
+        let magnitude = i128::from(magnitude?);
+        i64::try_from(if self.is_negative { -magnitude } else { magnitude }).ok()
+    }
+
+    fn to_bigint(self) -> BigInt {
+        let sign = if self.is_negative { Sign::Minus } else { Sign::Plus };
+        BigInt::from_bytes_be(sign, &self.bytes().collect::<Vec<u8>>())
+    }
+}
+
 /// What a built-in custom block holds.
 pub(crate) enum Decoded<'d> {
     Int(i64),
-    Magnitude { is_negative: bool, little_endian: &'d [u8] },
+    Big(Big<'d>),
     Bigarray(Bigarray<'d>),
 }
 
@@ -68,7 +106,12 @@ impl Builtin {
             Payload::Magnitude => {
                 let is_negative = input.byte()? != 0;
                 let length = u32::from_be_bytes(input.array()?);
-                Decoded::Magnitude { is_negative, little_endian: take(bytes, &mut input, length.into())? }
+                Decoded::Big(Big { is_negative, digits: take(bytes, &mut input, length.into())?, digit_bytes: 1 })
+            }
+            Payload::Words => {
+                let length = u64::from(u32::from_be_bytes(input.array()?)) * WORD_BYTES as u64;
+                let digits = take(bytes, &mut input, length)?;
+                Decoded::Big(Big { is_negative: false, digits, digit_bytes: WORD_BYTES })
             }
             Payload::Bigarray { escape } => Decoded::Bigarray(Bigarray::read(bytes, &mut input, escape)?),
         };
@@ -81,8 +124,12 @@ impl Builtin {
                 let (bytes_32, bytes_64) = self.row().fixed.unwrap_or_default();
                 CustomSize::fixed(bytes_32, bytes_64)
             }
-            // One word holds the sign and the length.
-            Decoded::Magnitude { little_endian, .. } => CustomSize::words(1, little_endian.len() as u32),
+            // Num states the length of its digits for both sizes, without rounding it up to a word.
+            Decoded::Big(big) if matches!(self.row().payload, Payload::Words) => {
+                CustomSize::varying(big.digits.len() as u32, big.digits.len() as u64)
+            }
+            // Zarith has one word before the digits, for the sign and the length.
+            Decoded::Big(big) => CustomSize::words(1, big.digits.len() as u32),
             Decoded::Bigarray(array) => CustomSize::words(BIGARRAY_WORDS + array.dimensions().len() as u32, 0),
         }
     }
@@ -111,6 +158,14 @@ impl Builtin {
                 payload.extend(limbs.flat_map(u64::to_le_bytes));
                 Some(payload)
             }
+            Payload::Words if value.sign() == Sign::Minus => None,
+            Payload::Words => {
+                // A digit of a 64-bit machine is two words, and even zero has one digit.
+                let mut words: Vec<u32> = value.iter_u32_digits().collect();
+                words.resize(words.len().max(1).next_multiple_of(2), 0);
+                let count = u32::try_from(words.len()).ok()?;
+                Some([count].into_iter().chain(words).flat_map(u32::to_be_bytes).collect())
+            }
             Payload::Bigarray { .. } => None,
         }
     }
@@ -123,31 +178,54 @@ impl Builtin {
 }
 
 impl Decoded<'_> {
-    /// Whether a magnitude has zeros for two whole limbs at its top, which Zarith never writes.
-    pub(crate) fn is_padded(&self) -> bool {
-        matches!(self, Self::Magnitude { little_endian, .. } if little_endian.ends_with(&[0; 2 * size_of::<u64>()]))
-    }
-
     pub(crate) fn to_i64(&self) -> Option<i64> {
         match *self {
             Self::Int(value) => Some(value),
-            Self::Magnitude { is_negative, little_endian } => {
-                let (low, high) = little_endian.split_at(little_endian.len().min(size_of::<u64>()));
-                // From the top, where a large number shows at once that it is one.
-                high.iter().rev().all(|byte| *byte == 0).then_some(())?;
-                let magnitude = low.iter().rfold(0, |number, &byte| number << 8 | i128::from(byte));
-                i64::try_from(if is_negative { -magnitude } else { magnitude }).ok()
-            }
+            Self::Big(big) => big.to_i64(),
             Self::Bigarray(_) => None,
         }
     }
 
     pub(crate) fn to_bigint(&self) -> Option<BigInt> {
         match *self {
-            Self::Magnitude { is_negative, little_endian } => {
-                Some(BigInt::from_bytes_le(if is_negative { Sign::Minus } else { Sign::Plus }, little_endian))
-            }
+            Self::Big(big) => Some(big.to_bigint()),
             _ => self.to_i64().map(BigInt::from),
         }
+    }
+
+    /// See [`Big::padding`]. Other contents have none.
+    pub(crate) fn padding(&self) -> usize {
+        if let Self::Big(big) = self { big.padding() } else { 0 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The payloads are those that OCaml 4.13 writes on 64 bits.
+    #[test]
+    fn integers_are_encoded_and_decoded_as_ocaml_does() {
+        let cases = [
+            (Builtin::Int32, "-2", "fffffffe"),
+            (Builtin::Nativeint, "2147483647", "017fffffff"),
+            (Builtin::Nativeint, "2147483648", "020000000080000000"),
+            (Builtin::Zarith, "-9223372036854775808", "01000000080000000000000080"),
+            (Builtin::Nat, "0", "000000020000000000000000"),
+            (Builtin::Nat, "5", "000000020000000500000000"),
+            (Builtin::Nat, "18446744073709551616", "0000000400000000000000000000000100000000"),
+        ];
+        for (builtin, digits, payload) in cases {
+            let (value, payload) = (digits.parse::<BigInt>().unwrap(), hex::decode(payload).unwrap());
+            assert_eq!(builtin.encode(&value).unwrap(), payload);
+            let (decoded, length) = builtin.read(&payload).unwrap();
+            assert_eq!((decoded.to_i64(), length), (digits.parse().ok(), payload.len()));
+            assert_eq!(decoded.to_bigint(), Some(value));
+        }
+    }
+
+    #[test]
+    fn a_number_outside_its_type_has_no_payload() {
+        assert_eq!([Builtin::Int32.encode(&(1i64 << 31).into()), Builtin::Nat.encode(&(-1).into())], [None, None]);
     }
 }

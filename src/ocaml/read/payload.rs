@@ -336,9 +336,11 @@ impl<'r, const TRACKED: bool> Reader<'r, TRACKED> {
         };
 
         let start = self.input.position();
+        let mut padding = 0;
         let (length, size) = match Builtin::identified(name) {
             Some(builtin) => {
                 let (content, length) = builtin.read(self.rest()).map_err(|error| error.shifted(start))?;
+                padding = content.padding() as i64;
                 (length, builtin.size(&content))
             }
             None => {
@@ -352,7 +354,8 @@ impl<'r, const TRACKED: bool> Reader<'r, TRACKED> {
         self.counts.add_custom(sizes);
         let (size_32, size_64) = (i64::from(sizes.0), sizes.1 as i64);
         let (size_32, size_64) = (self.int(Tag::for_int(size_32), size_32)?, self.int(Tag::for_int(size_64), size_64)?);
-        let parts = [self.push(identifier), self.push(payload), size_32, size_64];
+        let padding = self.int(Tag::for_int(padding), padding)?;
+        let parts = [self.push(identifier), self.push(payload), size_32, size_64, padding];
         let node = self.with_children(tag, &parts);
         Ok(self.push_object(node))
     }

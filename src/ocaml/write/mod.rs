@@ -70,7 +70,8 @@ fn write(arena: &Arena<'_>, root: u32, packaging: &Packaging, options: &WriteOpt
         return Err(inexpressible(message, arena, root, index).with_hint("Use int64 or big_int"));
     }
     let Writer { mut out, counts, has_references, .. } = writer;
-    out.extend_from_slice(arena.bytes(packaging.padding));
+    out.put_slice(arena.bytes(packaging.padding));
+    let mut out = out.into_vec();
 
     header.length = (out.len() - blank.len()) as u64;
     header.counts = counts;

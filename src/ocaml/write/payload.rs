@@ -5,14 +5,15 @@ use crate::ocaml::model::node::{self, FLOAT_BYTES, TOO_WIDE};
 use crate::ocaml::primitive::header::Counts;
 use crate::ocaml::primitive::reserve;
 use crate::ocaml::spec::{Framing, Order, Shape, Tag};
-use crate::wire::{Arena, Node, output::put_prefix};
+use crate::wire::output::Output;
+use crate::wire::{Arena, Node};
 use alloc::{vec, vec::Vec};
 
 include!(concat!(env!("OUT_DIR"), "/ocaml_write.rs"));
 
 pub(super) struct Writer<'w> {
     arena: &'w Arena<'w>,
-    pub(super) out: Vec<u8>,
+    pub(super) out: Output,
     /// The values still to write, the next one last.
     pending: Vec<u32>,
     /// For each node that is written and can be referred to, its object number plus one.
@@ -31,8 +32,8 @@ pub(super) struct Writer<'w> {
 impl<'w> Writer<'w> {
     /// A writer whose output starts with `header`.
     pub(super) fn new(arena: &'w Arena<'w>, header: &[u8]) -> Self {
-        let mut out = Vec::with_capacity(arena.input().len().max(arena.nodes.len()) + 64);
-        out.extend_from_slice(header);
+        let mut out = Output::with_room(header.len() + arena.input().len().max(arena.nodes.len()));
+        out.put_slice(header);
         Self {
             arena,
             out,
@@ -115,7 +116,7 @@ impl<'w> Writer<'w> {
     #[inline(always)]
     fn string(&mut self, tag: Tag, index: u32, node: Node) {
         tag.put(node.len() as u64, &mut self.out);
-        put_prefix(&mut self.out, self.arena.window(node), node.len());
+        self.out.put_window(self.arena.window(node), node.len());
         self.counts.add_string(node.len());
         self.number(index);
     }
@@ -124,7 +125,7 @@ impl<'w> Writer<'w> {
     fn float(&mut self, tag: Tag, index: u32, node: Node) {
         let is_big = tag.shape() == Shape::Float(Order::Big);
         tag.put(0, &mut self.out);
-        self.out.extend_from_slice(&if is_big { node.bits().to_be_bytes() } else { node.bits().to_le_bytes() });
+        self.out.put_array(if is_big { node.bits().to_be_bytes() } else { node.bits().to_le_bytes() });
         self.counts.add_floats(1);
         self.number(index);
     }
@@ -132,7 +133,7 @@ impl<'w> Writer<'w> {
     fn floats(&mut self, tag: Tag, index: u32, node: Node) {
         let count = node.len() / FLOAT_BYTES;
         tag.put(count as u64, &mut self.out);
-        self.out.extend_from_slice(self.arena.bytes(node));
+        self.out.put_slice(self.arena.bytes(node));
         self.counts.add_floats(count);
         self.number(index);
     }
@@ -140,7 +141,7 @@ impl<'w> Writer<'w> {
     fn code_pointer(&mut self, tag: Tag, _: u32, node: Node) {
         let (digest, offset) = node::pointer_parts(self.arena, node);
         tag.put(offset.into(), &mut self.out);
-        self.out.extend_from_slice(self.arena.bytes(self.arena.node(digest)));
+        self.out.put_slice(self.arena.bytes(self.arena.node(digest)));
     }
 
     fn infix(&mut self, tag: Tag, _: u32, node: Node) {
@@ -150,15 +151,15 @@ impl<'w> Writer<'w> {
     }
 
     fn custom(&mut self, tag: Tag, index: u32, node: Node) {
-        let Custom { identifier, payload, sizes } = Custom::of(self.arena, node);
+        let Custom { identifier, payload, sizes, .. } = Custom::of(self.arena, node);
         tag.put(0, &mut self.out);
-        self.out.extend_from_slice(identifier.as_bytes());
-        self.out.push(0);
+        self.out.put_slice(identifier.as_bytes());
+        self.out.put_byte(0);
         if tag.shape() == Shape::Custom(Framing::Sized) {
-            self.out.extend(sizes.0.to_be_bytes());
-            self.out.extend(sizes.1.to_be_bytes());
+            self.out.put_array(sizes.0.to_be_bytes());
+            self.out.put_array(sizes.1.to_be_bytes());
         }
-        self.out.extend_from_slice(payload);
+        self.out.put_slice(payload);
         self.counts.add_custom(sizes);
         self.number(index);
     }
