@@ -33,20 +33,7 @@ fn random(count: usize) -> impl Iterator<Item = Vec<u8>> {
 /// The seeds, and then as many mutants of them.
 fn mutated(seeds: Vec<Vec<u8>>, count: usize) -> impl Iterator<Item = Vec<u8>> {
     let mut rng = Rng::with_seed(7);
-    seeds.clone().into_iter().chain((0..count).map(move |_| {
-        let (mut input, other) = (rng.choice(&seeds).unwrap().clone(), rng.choice(&seeds).unwrap());
-        let place = rng.usize(..=input.len());
-        let end = input.len().min(place + rng.usize(..3));
-        match rng.u8(..4) {
-            0 => drop(input.splice(place..end, noise(&mut rng, 2))),
-            1 => {
-                drop(input.splice(place..end, other.iter().skip(rng.usize(..=other.len())).take(end - place).copied()))
-            }
-            2 => input[place..end].iter_mut().for_each(|byte| *byte ^= 1 << rng.u8(..8)),
-            _ => input.extend(noise(&mut rng, 32)),
-        }
-        input
-    }))
+    seeds.clone().into_iter().chain((0..count).map(move |_| support::mutated(&mut rng, &seeds, 0)))
 }
 
 fn vectors(format: &str) -> Vec<Vec<u8>> {

@@ -19,12 +19,19 @@ pub fn unhex(text: &str) -> Vec<u8> {
 pub fn mutated(random: &mut fastrand::Rng, seeds: &[Vec<u8>], header: usize) -> Vec<u8> {
     let mut bytes = random.choice(seeds).unwrap().clone();
     for _ in 0..random.usize(1..=2) {
-        let (place, donor) = (random.usize(header..bytes.len()), random.choice(seeds).unwrap());
-        let piece = &donor[random.usize(header..donor.len())..];
-        match random.u8(..4) {
+        let donor = random.choice(seeds).unwrap();
+        if bytes.len() <= header || donor.len() <= header {
+            continue;
+        }
+        let (place, piece) = (random.usize(header..bytes.len()), &donor[random.usize(header..donor.len())..]);
+        match random.u8(..8) {
             0 => bytes[place] = piece[0],
-            1 => bytes[place] = bytes[place].wrapping_add_signed(random.i8(-2..=2)),
-            2 => bytes.insert(place, piece[0]),
+            1 => bytes[place] = random.u8(..),
+            2 => bytes[place] = bytes[place].wrapping_add_signed(random.i8(-2..=2)),
+            3 => bytes[place] ^= 1 << random.u8(..8),
+            4 => bytes.insert(place, piece[0]),
+            5 => drop(bytes.remove(place)),
+            6 => bytes.extend(piece.iter().take(32)),
             _ => drop(bytes.splice(place..=place, piece.iter().copied().take(random.usize(1..12)))),
         }
     }
