@@ -26,6 +26,9 @@ const TEXT: &str = "text, not marshal data. Name the compiled or dumped file ins
 /// A bare Python value has no magic number, and can start like any of the rest. So a file is taken for something
 /// else only if it does not parse as such values.
 pub(super) fn format(bytes: &[u8], options: &FileOptions) -> Result<Format> {
+    if let Some(format) = options.format {
+        return Ok(format);
+    }
     let fault = |format: Format, bytes| format.codec(options).parts(bytes).find_map(Result::err);
     if python::recognises_pyc(bytes) {
         let is_bare = fault(Format::Python, bytes).is_none() && fault(Format::Pyc, bytes).is_some();

@@ -1,7 +1,7 @@
 //! Files to JSON and back.
 
 use super::{File, FileOptions, Format};
-use crate::json::{ExactFile, Json, JsonOptions, Tree, decode, read_plain, write_exact, write_plain};
+use crate::json::{Choices, ExactFile, Json, JsonOptions, Tree, decode, read_plain, write_exact, write_plain};
 use crate::{Error, ErrorKind, Result};
 use alloc::{borrow::Cow, format, string::ToString, vec::Vec};
 use core::{fmt, str::FromStr};
@@ -58,12 +58,13 @@ pub fn from_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
         .format
         .ok_or_else(|| Error::new(ErrorKind::UnknownFormat, "plain JSON needs a format to be written in"))?;
     let (text, codec) = (text(json, options)?, format.codec(options));
+    let choices = Choices { byte_strings: options.byte_strings, symbol_keys: options.symbol_keys };
     let (mut bytes, mut offset) = (Vec::new(), 0);
     while let Some(tree) = Tree::parse_next(&text, &mut offset)? {
         if ExactFile::is_claimed_by(&tree) {
             return Err(Json::root(&tree).error("this is the exact form. Use --exact"));
         }
-        let mut builder = codec.factory(Default::default()).ok_or_else(|| {
+        let mut builder = codec.factory(choices).ok_or_else(|| {
             let message = format!("plain JSON says too little to make the format {format} of it");
             Error::new(ErrorKind::Inexpressible, message).with_hint("Use --exact in both directions")
         })?;

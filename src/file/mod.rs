@@ -1,5 +1,6 @@
 //! Files of any format: what the command does, for programs.
 
+mod damage;
 mod detect;
 mod format;
 #[cfg(feature = "json")]
@@ -10,14 +11,18 @@ use crate::inspect::{self, Difference};
 use crate::python::{Pyc, ReadOptions};
 use crate::view::{Codec, Part, Parts};
 use crate::{Error, ErrorKind, Result};
-use alloc::{boxed::Box, string::String};
+use alloc::{boxed::Box, format, string::String};
 use core::fmt;
+use core::panic::RefUnwindSafe;
+use damage::Damage;
 pub use format::Format;
 #[cfg(feature = "json")]
 pub use json::{from_exact_json, from_json};
 pub use options::{FileOptions, ShowOptions};
 
 const EMPTY: &str = "Whatever wrote it may have failed, or not have finished";
+/// The name of the part that holds the bytes after the last value.
+const TRAILING: &str = "trailing";
 
 /// The bytes of a file whose format is known. Each job parses them anew, one value at a time.
 ///
@@ -45,26 +50,54 @@ pub struct File<'a> {
     bytes: &'a [u8],
     format: Format,
     options: FileOptions,
+    listener: Option<&'a (dyn Fn(&str) + Sync + RefUnwindSafe)>,
 }
 
 impl<'a> File<'a> {
-    /// Tells the format from the content. Fails with [`ErrorKind::UnknownFormat`] if that is empty or plainly
-    /// something else, such as text or gzip. A damaged file fails only in the jobs.
+    /// Tells the format from the content.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::UnknownFormat`] if the content is empty or plainly something else, such as text or gzip. A damaged
+    /// file fails only in the jobs.
     pub fn new(bytes: &'a [u8]) -> Result<Self> {
         Self::with_options(bytes, &FileOptions::new())
     }
 
-    /// The same, with a given format, release or limits. The limit on input applies to the file as a whole.
+    /// The same, with a given format, release or limits.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`new`](Self::new), and [`ErrorKind::LimitExceeded`] if the file as a whole is over the limit on input.
     pub fn with_options(bytes: &'a [u8], options: &FileOptions) -> Result<Self> {
         if bytes.is_empty() {
             return Err(Error::new(ErrorKind::UnknownFormat, "the file is empty").with_hint(EMPTY).at(0));
         }
         options.limits.check_input(bytes.len() as u64)?;
-        let format = options.format.map_or_else(|| detect::format(bytes, options), Ok)?;
+        let format = detect::format(bytes, options).map_err(|error| match damage(bytes, options) {
+            Some(damage) => Error::new(error.kind(), "this is no marshal data as it stands").with_hint(damage.advice()),
+            None => error,
+        })?;
+        // One release is often named for a whole folder, so it yields to a magic number that fits its file.
         let by_magic = ReadOptions::new().limits(options.limits);
         let fits_magic = || Pyc::parse_with(bytes, &by_magic).is_ok_and(|pyc| pyc.validate().is_ok());
         let python = options.python.filter(|_| format != Format::Pyc || !fits_magic());
-        Ok(Self { bytes, format, options: FileOptions { python, ..options.clone() } })
+        Ok(Self { bytes, format, options: FileOptions { python, ..options.clone() }, listener: None })
+    }
+
+    /// Has each later job call `listener` with what a user should know of a file that reads without an error, such as
+    /// bytes that are left over. The wording may change between releases.
+    ///
+    /// ```
+    /// let warnings = std::sync::Mutex::new(Vec::new());
+    /// let listener = |warning: &str| warnings.lock().unwrap().push(warning.to_owned());
+    /// marshalry::File::new(b"N\0")?.on_warning(&listener).check()?;
+    /// assert!(warnings.lock().unwrap()[0].starts_with("1 byte is left over"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[must_use]
+    pub fn on_warning(self, listener: &'a (dyn Fn(&str) + Sync + RefUnwindSafe)) -> Self {
+        Self { listener: Some(listener), ..self }
     }
 
     /// The format that was given or found.
@@ -77,7 +110,22 @@ impl<'a> File<'a> {
         self.codec().release(self.bytes)
     }
 
-    /// Parses, validates, writes back and compares: fails if the file is damaged, or its language would not load it.
+    /// The file as a `.pyc`, under the release that the other jobs read it as.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Pyc::parse_with`].
+    pub fn to_pyc(&self) -> Result<Pyc<'_>> {
+        let pyc = Pyc::parse_with(self.bytes, &self.options.python_options()).map_err(|error| self.diagnosed(error))?;
+        self.warn_of_left_over(pyc.document().trailing());
+        Ok(pyc)
+    }
+
+    /// Parses, validates, writes back and compares.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file is damaged, or its language would not load it.
     pub fn check(&self) -> Result<()> {
         let mut offset = 0;
         for part in self.parts() {
@@ -97,16 +145,31 @@ impl<'a> File<'a> {
 
     /// Writes the values as trees, in the notation of their own language. A shared value is labelled `&1` once, and
     /// is `*1` after.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file does not [`parse`](Self::parse), or `out` fails.
     pub fn show(&self, options: &ShowOptions, out: &mut dyn fmt::Write) -> Result<()> {
         inspect::show(self.parts(), options.style, out)
     }
 
-    /// Writes what each byte means. Of a damaged file it writes all that could be read, and then fails.
+    /// Writes what each byte means.
+    ///
+    /// # Errors
+    ///
+    /// Of a damaged file it writes all that could be read, and then fails.
     pub fn explain(&self, options: &ShowOptions, out: &mut dyn fmt::Write) -> Result<()> {
-        inspect::explain(&*self.codec(), self.bytes, 0, 0, options.style.color, out)
+        let explained = inspect::explain(&*self.codec(), self.bytes, 0, 0, options.style.color, out);
+        explained.map_err(|error| self.diagnosed(error))?;
+        // The rows come straight from the reader, so the warnings need a pass of their own.
+        if self.listener.is_some() { self.parse() } else { Ok(()) }
     }
 
     /// Writes what differs from this file to the other, by path, and nothing if they are the same bytes.
+    ///
+    /// # Errors
+    ///
+    /// Fails if either file does not [`parse`](Self::parse), or `out` fails.
     pub fn diff(&self, other: &File<'_>, options: &ShowOptions, out: &mut dyn fmt::Write) -> Result<Difference> {
         if (self.bytes, self.format, self.options.python) == (other.bytes, other.format, other.options.python) {
             return self.parse().map(|()| Difference::None);
@@ -116,6 +179,10 @@ impl<'a> File<'a> {
 
     /// Parses the whole file, and keeps nothing. Unlike [`check`](Self::check), it accepts what is well formed but
     /// would not load.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file is damaged, or passes one of the limits.
     pub fn parse(&self) -> Result<()> {
         self.parts().try_for_each(|part| part.map(drop))
     }
@@ -124,9 +191,52 @@ impl<'a> File<'a> {
         self.format.codec(&self.options)
     }
 
-    fn parts(&self) -> Parts<'a> {
-        self.codec().parts(self.bytes)
+    fn parts(&self) -> Parts<'_> {
+        Box::new(self.codec().parts(self.bytes).map(|part| {
+            let part = part.map_err(|error| self.diagnosed(error))?;
+            match (&part, self.listener) {
+                (Part::Value { contents, .. }, Some(listener)) => {
+                    contents.warnings().iter().for_each(|warning| listener(warning));
+                }
+                (Part::Raw { name: TRAILING, bytes }, _) => self.warn_of_left_over(bytes),
+                _ => {}
+            }
+            Ok(part)
+        }))
     }
+
+    fn warn_of_left_over(&self, left_over: &[u8]) {
+        let Some(listener) = self.listener.filter(|_| !left_over.is_empty()) else { return };
+        let count = if left_over.len() == 1 { "1 byte is".into() } else { format!("{} bytes are", left_over.len()) };
+        let mut warning =
+            format!("{count} left over after the data (at byte {:#x})", self.bytes.len() - left_over.len());
+        if let Some(damage) = damage(self.bytes, &self.options) {
+            warning.extend([". ", damage.advice()]);
+        }
+        listener(&warning);
+    }
+
+    /// Adds the likely cause to an error from parsing.
+    #[cold]
+    fn diagnosed(&self, error: Error) -> Error {
+        if matches!(error.kind(), ErrorKind::LimitExceeded | ErrorKind::Io) {
+            return error;
+        }
+        // The reader of `.pyc` files names converted line ends itself, as their magic numbers are made to show them.
+        match damage(self.bytes, &self.options).filter(|&it| (self.format, it) != (Format::Pyc, Damage::LineEnds)) {
+            Some(damage) => error.with_hint(damage.advice()),
+            None => error,
+        }
+    }
+}
+
+/// What happened to the bytes in transit, if undoing it makes them parse with nothing left over.
+fn damage(bytes: &[u8], options: &FileOptions) -> Option<Damage> {
+    damage::find(bytes, |undone| {
+        let is_whole = |part: Result<Part<'_>>| !matches!(part, Err(_) | Ok(Part::Raw { name: TRAILING, .. }));
+        let parses_as = |format: Format| format.codec(options).parts(undone).all(is_whole);
+        !undone.is_empty() && detect::format(undone, options).is_ok_and(parses_as)
+    })
 }
 
 fn same_bytes(read: &[u8], written: &[u8]) -> Result<()> {

@@ -11,12 +11,14 @@ pub struct FileOptions {
     pub(super) format: Option<Format>,
     pub(super) python: Option<Release>,
     pub(super) limits: Limits,
+    pub(super) byte_strings: bool,
+    pub(super) symbol_keys: bool,
 }
 
 impl FileOptions {
     /// The defaults: the format is told from the content.
     pub const fn new() -> Self {
-        Self { format: None, python: None, limits: Limits::new() }
+        Self { format: None, python: None, limits: Limits::new(), byte_strings: false, symbol_keys: false }
     }
 
     /// Takes the file to be of this format.
@@ -36,6 +38,18 @@ impl FileOptions {
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
+    }
+
+    /// Whether plain JSON's strings and keys become Python's byte strings instead of text, as `p4 -G` reads them.
+    #[must_use]
+    pub fn byte_strings(self, byte_strings: bool) -> Self {
+        Self { byte_strings, ..self }
+    }
+
+    /// Whether the keys of plain JSON's objects become Ruby's symbols instead of strings.
+    #[must_use]
+    pub fn symbol_keys(self, symbol_keys: bool) -> Self {
+        Self { symbol_keys, ..self }
     }
 
     pub(super) fn python_options(&self) -> ReadOptions {
@@ -81,7 +95,11 @@ impl Default for ShowOptions {
 }
 
 impl Limits {
-    /// Fails if an input of this size is over the limit, so that a caller can refuse it before reading it.
+    /// Lets a caller refuse an input before reading it.
+    ///
+    /// # Errors
+    ///
+    /// Fails if an input of this size is over the limit.
     pub fn check_input(&self, bytes: u64) -> crate::Result<()> {
         if bytes <= self.input as u64 { Ok(()) } else { Err(Self::too_large(self.input)) }
     }

@@ -142,3 +142,23 @@ fn live_python_runs_an_edited_file_and_loads_plain_json() {
     let bytes = from_json(plain.as_bytes(), &FileOptions::new().format(Format::Python)).unwrap();
     run(scratch.command("python3.14").args(["-c", script, plain]), &bytes);
 }
+
+#[test]
+fn empty_input_is_a_stream_of_no_records() {
+    let scratch = Scratch::new();
+    assert_eq!(scratch.sh("marshalry to-json - && : > none.marshal && marshalry to-json none.marshal").fine(), "");
+    scratch.sh(": > empty.pyc && marshalry to-json empty.pyc").fails(1, "the file is empty");
+}
+
+#[test]
+fn strings_and_keys_are_of_the_kind_asked_for() {
+    let scratch = Scratch::new();
+    let made = |options: &str| {
+        scratch.sh(&format!(r#"echo '{{"a": "b"}}' | marshalry from-json {options} - -o out"#)).fine();
+        scratch.read("out")
+    };
+    // marshal.dumps({b"a": b"b"}, 0) in Python 2.7, and Marshal.dump({a: "b"}) in Ruby.
+    assert_eq!(made("--format python --python 2.7 --strings bytes"), b"{s\x01\0\0\0as\x01\0\0\0b0");
+    assert_eq!(made("--format ruby --keys strings"), made("--format ruby"));
+    scratch.sh("marshalry from-json --format ruby --strings bytes -").fails(2, "--strings is for --format python");
+}

@@ -2,10 +2,13 @@
 #![cfg(all(feature = "cli", unix))]
 
 mod corpus;
+mod damage;
 mod hostile;
 mod json;
 mod replacing;
+mod safety;
 mod scratch;
+mod sources;
 mod streams;
 #[path = "../support/mod.rs"]
 mod support;

@@ -37,6 +37,12 @@ impl Outcome {
     }
 
     #[track_caller]
+    pub fn warns(&self, message: &str) {
+        assert!(self.stderr.starts_with("warning: "), "{self:?}");
+        self.fails(0, message);
+    }
+
+    #[track_caller]
     pub fn fails(&self, status: i32, message: &str) {
         assert!(self.status == Some(status) && self.stderr.contains(message), "{self:?}");
     }

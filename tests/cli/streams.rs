@@ -110,7 +110,10 @@ fn live_a_terminal_gets_colour_and_progress_and_no_binary() {
     assert!(!on_terminal("marshalry show app.pyc | cat").contains('\x1b'));
     assert!(on_terminal("marshalry check app.pyc twin.pyc").contains("/2 files"));
     assert!(!on_terminal("marshalry check --json app.pyc twin.pyc").contains('\x1b'));
-    assert!(on_terminal("echo 1 | marshalry from-json --format python -").contains("not written to a terminal"));
+    for output in ["", "-o -", "-o /dev/stdout", "-o /dev/tty", "-o /dev/stderr | cat"] {
+        let line = format!("echo 1 | marshalry from-json --format python - {output}");
+        assert!(on_terminal(&line).contains("not written to a terminal"), "{output}");
+    }
 }
 
 #[test]

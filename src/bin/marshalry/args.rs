@@ -1,10 +1,16 @@
 //! The command line.
 
+use crate::escape;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum};
-use marshalry::python::{Pyc, ReadOptions, Release};
+use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use marshalry::python::{ReadOptions, Release};
 use marshalry::{FileOptions, Format, Limits};
+use std::env;
+use std::ffi::OsString;
 use std::path::PathBuf;
+
+/// The library lowers a higher limit on a size to this, as it says under `Limits::max_input`.
+const HIGHEST_LIMIT: usize = 2 << 30;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,6 +33,28 @@ pub struct Arguments {
     pub command: Command,
     #[command(flatten)]
     pub common: Common,
+}
+
+impl Arguments {
+    /// Exits on wrong usage, and after the help.
+    pub fn from_environment() -> Self {
+        let arguments: Vec<OsString> = env::args_os().collect();
+        let escaped: Vec<String> = arguments.iter().map(|it| escape::text(it.as_encoded_bytes())).collect();
+        let command = || Self::command().color(color_choice(&escaped));
+        let parsed = command().try_get_matches_from(&arguments).and_then(|matches| Self::from_arg_matches(&matches));
+        // clap would repeat a stray file name as it is, so its error is made of the escaped ones.
+        parsed.unwrap_or_else(|error| command().try_get_matches_from(&escaped).err().unwrap_or(error).exit())
+    }
+}
+
+/// The value of `--color`. clap prints the help and its errors while it parses, so it must be told beforehand.
+fn color_choice(arguments: &[String]) -> ColorChoice {
+    let options = arguments.split(|argument| argument == "--").next().unwrap_or_default();
+    let mut values = options.windows(2).filter_map(|pair| match pair[0].as_str() {
+        "--color" => Some(pair[1].as_str()),
+        _ => pair[1].strip_prefix("--color="),
+    });
+    values.next_back().and_then(|value| value.parse().ok()).unwrap_or_default()
 }
 
 #[derive(Subcommand)]
@@ -58,26 +86,20 @@ pub enum Command {
     Check(Check),
     /// Print plain JSON, a line per value, or with --exact the lossless form
     #[command(after_help = "Example:\n  marshalry to-json app.pyc | jq .code.names")]
-    ToJson {
-        /// The file, or - for standard input
-        file: PathBuf,
-        /// Keep kinds, sharing and spelling, so that from-json --exact gives the same bytes
-        #[arg(long)]
-        exact: bool,
-    },
+    ToJson(ToJson),
     /// Make marshal data of plain JSON (with --format) or of the lossless form (with --exact)
     #[command(after_help = "Examples:\n  marshalry from-json --format ruby data.json -o data.marshal\n  \
                             marshalry from-json --exact app.json -o app.pyc")]
-    FromJson {
-        /// The JSON, or - for standard input
-        file: PathBuf,
-        /// Read what to-json --exact wrote
-        #[arg(long)]
-        exact: bool,
-    },
+    FromJson(FromJson),
     /// Rewrite .pyc files in place into one canonical form
     #[command(after_help = "Example:\n  marshalry normalize --strip-prefix \"$DESTDIR\" --hash checked \"$DESTDIR\"")]
     Normalize(Normalize),
+    /// Give code whose .pyc header is missing or wrong the header that its Python imports
+    #[command(after_help = "Example:\n  marshalry fix-header stripped.pyc --python 3.11 -o app.pyc")]
+    FixHeader {
+        /// The file, or - for standard input
+        file: PathBuf,
+    },
     /// Print what differs, by path, and tell a difference in value from one in spelling
     #[command(after_help = "Lines start with ! (changed), - (removed), + (added) or ~ (spelling only).\n\n\
                             Example:\n  marshalry diff old.pyc new.pyc")]
@@ -120,6 +142,48 @@ pub struct Check {
 }
 
 #[derive(Args)]
+pub struct ToJson {
+    /// The file, or - for standard input
+    pub file: PathBuf,
+    /// Keep kinds, sharing and spelling, so that from-json --exact gives the same bytes
+    #[arg(long)]
+    pub exact: bool,
+    /// Write a cycle as {"$ref": "#/json/pointer"} instead of failing
+    #[arg(long, conflicts_with = "exact")]
+    pub refs: bool,
+    /// For OCaml: take no block for a list
+    #[arg(long, conflicts_with = "exact")]
+    pub blocks: bool,
+}
+
+#[derive(Args)]
+pub struct FromJson {
+    /// The JSON, or - for standard input
+    pub file: PathBuf,
+    /// Read what to-json --exact wrote
+    #[arg(long)]
+    pub exact: bool,
+    /// For Python: what strings and keys become. p4 -G reads bytes [default: text]
+    #[arg(long, value_name = "KIND", conflicts_with = "exact")]
+    pub strings: Option<Strings>,
+    /// For Ruby: what the keys of an object become [default: strings]
+    #[arg(long, value_name = "KIND", conflicts_with = "exact")]
+    pub keys: Option<Keys>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Strings {
+    Text,
+    Bytes,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Keys {
+    Strings,
+    Symbols,
+}
+
+#[derive(Args)]
 pub struct Normalize {
     /// Files, folders, or - to filter standard input
     #[arg(required = true, value_name = "PATH")]
@@ -136,6 +200,9 @@ pub struct Normalize {
     /// Set the source's modification time in the header, in seconds since 1970
     #[arg(long, value_name = "SECONDS", conflicts_with = "hash")]
     pub mtime: Option<u64>,
+    /// Lower a later modification time in the header to this one, as for SOURCE_DATE_EPOCH
+    #[arg(long, value_name = "SECONDS", conflicts_with_all = ["hash", "mtime"])]
+    pub clamp_mtime: Option<u64>,
     /// Make the header hash-based, from the source beside the file or above __pycache__
     #[arg(long, value_name = "MODE")]
     pub hash: Option<HashMode>,
@@ -187,13 +254,10 @@ impl Common {
         self.max_output.into_iter().fold(limits, Limits::max_output)
     }
 
-    /// `--python` counts only for a file that its own magic number does not fit.
-    pub fn parse_pyc<'b>(&self, bytes: &'b [u8]) -> marshalry::Result<Pyc<'b>> {
-        match Pyc::parse_with(bytes, &ReadOptions::new().limits(self.limits())) {
-            outcome if self.python.is_none() => outcome,
-            Ok(pyc) if pyc.validate().is_ok() => Ok(pyc),
-            _ => Pyc::parse_with(bytes, &self.python_options()),
-        }
+    /// The flags whose value is more than can be honoured.
+    pub fn excessive_limits(&self) -> impl Iterator<Item = &'static str> {
+        let flags = [("--max-input", self.max_input), ("--max-decompressed", self.max_decompressed)];
+        flags.into_iter().filter(|(_, size)| size.is_some_and(|size| size > HIGHEST_LIMIT)).map(|(flag, _)| flag)
     }
 
     pub fn python_options(&self) -> ReadOptions {

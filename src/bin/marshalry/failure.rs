@@ -1,7 +1,7 @@
 //! What goes wrong, and the exit status that says so.
 
 use crate::escape;
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
@@ -43,12 +43,6 @@ impl Failure {
 
     pub fn in_file(self, path: &Path) -> Self {
         self.about(&escape::name(path))
-    }
-
-    pub fn print(&self, color: bool) {
-        let label = if color { "\x1b[1;31merror:\x1b[0m" } else { "error:" };
-        // With standard error gone, the exit status is all that is left to tell.
-        let _ = io::stderr().write_all(format!("{label} {}\n", escape::text(self.message.as_bytes())).as_bytes());
     }
 }
 

@@ -1,7 +1,9 @@
 //! Standard output, or the file of `-o`.
 
 use crate::args::Common;
+use crate::escape;
 use crate::failure::{Failure, InFile, Result};
+use crate::identity::Identity;
 use crate::input::is_standard;
 use crate::replace::Replacement;
 use clap::ColorChoice;
@@ -24,6 +26,8 @@ pub struct Output {
     sink: BufWriter<Box<dyn Write>>,
     replacement: Option<Replacement>,
     name: PathBuf,
+    /// The regular file that `-o` names, if it exists already.
+    target: Option<Identity>,
     error: Option<io::Error>,
     pub is_terminal: bool,
     /// Whether anything was written.
@@ -33,7 +37,7 @@ pub struct Output {
 impl Output {
     pub fn open(common: &Common) -> Result<Self> {
         match common.output.as_deref().filter(|path| !is_standard(path)) {
-            Some(path) => Self::file(path).in_file(path),
+            Some(path) => Ok(Self { target: Identity::of(path), ..Self::file(path).in_file(path)? }),
             None => Ok(Self {
                 is_terminal: io::stdout().is_terminal(),
                 ..Self::new(io::stdout(), "standard output".as_ref())
@@ -43,7 +47,15 @@ impl Output {
 
     fn new(sink: impl Write + 'static, name: &Path) -> Self {
         let sink = BufWriter::with_capacity(1 << 16, Box::new(sink) as _);
-        Self { sink, replacement: None, name: name.into(), error: None, is_terminal: false, is_begun: false }
+        Self {
+            sink,
+            replacement: None,
+            name: name.into(),
+            target: None,
+            error: None,
+            is_terminal: false,
+            is_begun: false,
+        }
     }
 
     fn file(path: &Path) -> io::Result<Self> {
@@ -54,7 +66,8 @@ impl Output {
         // A device, a pipe or an open descriptor cannot be replaced.
         let is_descriptor = ["/dev/fd", "/dev/stdout", "/dev/stderr", "/proc"].iter().any(|own| path.starts_with(own));
         if is_descriptor || old.as_ref().is_some_and(|old| !old.is_file()) {
-            return Ok(Self::new(File::options().append(true).open(path)?, path));
+            let file = File::options().append(true).open(path)?;
+            return Ok(Self { is_terminal: file.is_terminal(), ..Self::new(file, path) });
         }
         let replacement = Replacement::of(path, old.is_some())?;
         if let Some(old) = old {
@@ -63,6 +76,26 @@ impl Output {
         }
         let sink = replacement.file().try_clone()?;
         Ok(Self { replacement: Some(replacement), ..Self::new(sink, path) })
+    }
+
+    /// Fails if the output would take the place of one of these files. They are not looked at unless it might.
+    pub fn spare(&self, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Result<()> {
+        let Some(target) = &self.target else { return Ok(()) };
+        match inputs.into_iter().find(|input| Identity::of(input.as_ref()).as_ref() == Some(target)) {
+            Some(input) => {
+                let message = format!("this is the input {}, which would be lost", escape::name(input.as_ref()));
+                Err(Failure::trouble(message).with_hint("Name another file after -o").in_file(&self.name))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub fn put_binary(&mut self, bytes: &[u8]) -> Result<()> {
+        if self.is_terminal {
+            return Err(Failure::trouble("marshal data is not written to a terminal. Use -o FILE, or a pipe"));
+        }
+        self.put(bytes);
+        Ok(())
     }
 
     pub fn put(&mut self, bytes: &[u8]) {

@@ -6,8 +6,12 @@ use crate::input::{self, is_standard};
 use marshalry::Limits;
 use marshalry::python::{Header, Invalidation};
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
-use std::time::UNIX_EPOCH;
+use std::path::{MAIN_SEPARATOR_STR, Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
+use std::{env, io};
+
+/// Before this release, imports were written in C, which reads whole seconds.
+const IMPORTLIB_SINCE: (u8, u8) = (3, 3);
 
 /// Reads the source. Fails if the header was not made from it.
 pub fn fresh(path: &Path, header: &Header, limits: &Limits) -> Result<Vec<u8>> {
@@ -20,33 +24,73 @@ pub fn fresh(path: &Path, header: &Header, limits: &Limits) -> Result<Vec<u8>> {
 fn compare(path: &Path, header: &Header, limits: &Limits) -> Result<Vec<u8>> {
     let source = input::read(path, limits)?;
     if let Invalidation::Timestamp { .. } = header.invalidation() {
-        // The header holds the seconds modulo 2^32, also those before 1970.
-        let since = path.metadata()?.modified()?.duration_since(UNIX_EPOCH);
-        let mtime = since.map_or_else(|before| before.duration().as_secs().wrapping_neg(), |after| after.as_secs());
-        header.check_source_stamp(mtime, source.len() as u64)?;
+        header.check_source_stamp(mtime_for(header, path.metadata()?.modified()?), source.len() as u64)?;
     } else {
         header.check_source_hash(&source)?;
     }
     Ok(source)
 }
 
-/// `a.py` for `a.pyc` and for `__pycache__/a.cpython-314.opt-1.pyc`.
+/// The seconds that the header's Python compares with its own. They count modulo 2^32, also before 1970.
+fn mtime_for(header: &Header, modified: SystemTime) -> u64 {
+    const NANOSECONDS: i128 = 1_000_000_000;
+    let since_1970 = match modified.duration_since(UNIX_EPOCH) {
+        Ok(after) => after.as_nanos() as i128,
+        Err(before) => -(before.duration().as_nanos() as i128),
+    };
+    let (seconds, fraction) = (since_1970.div_euclid(NANOSECONDS), since_1970.rem_euclid(NANOSECONDS));
+    if header.release().python_version() < IMPORTLIB_SINCE {
+        return seconds as u64;
+    }
+    // importlib takes `int(st_mtime)`, and that float rounds a time just short of a second up to it.
+    (seconds as f64 + fraction as f64 * 1e-9) as i64 as u64
+}
+
+/// The source for which `importlib` would look at this `.pyc`.
 pub fn find(pyc: &Path) -> Result<PathBuf> {
     if is_standard(pyc) {
         return Err(Failure::trouble("its source cannot be found. Name the file instead"));
     }
-    let folder = pyc.parent().unwrap_or(pyc);
-    let is_cache = |folder: &Path| folder.file_name().is_some_and(|name| name == "__pycache__");
-    let home = match std::path::absolute(pyc)?.parent() {
-        _ if is_cache(folder) => folder.with_file_name(""),
-        Some(absolute) if is_cache(absolute) => folder.join(".."),
-        _ => folder.into(),
+    let (folder, stem) = (pyc.parent().unwrap_or(pyc), pyc.file_stem().unwrap_or_default());
+    let (home, module) = match (home_of_cache(folder)?, without_tags(stem)) {
+        (Some(home), Some(module)) => (home, module),
+        (Some(_), None) => {
+            return Err(Failure::bad(
+                "it has no source: in a cache, Python wants a tag such as .cpython-314 in the name",
+            ));
+        }
+        (None, module) => (folder.into(), module.unwrap_or(stem)),
     };
-    // A module's name may have dots of its own, so the tags are taken off one by one.
-    let stems =
-        std::iter::successors(pyc.file_stem(), |&stem| Path::new(stem).file_stem().filter(|&shorter| shorter != stem));
-    let candidates: Vec<_> = stems.map(|stem| home.join([stem, OsStr::new("py")].join(OsStr::new(".")))).collect();
-    let missing =
-        || Failure::bad(format!("its source {} is missing", escape::name(candidates.last().unwrap_or(&home))));
-    candidates.iter().find(|candidate| candidate.is_file()).cloned().ok_or_else(missing)
+    let source = home.join([module, OsStr::new("py")].join(OsStr::new(".")));
+    if source.is_file() {
+        Ok(source)
+    } else {
+        Err(Failure::bad(format!("its source {} is missing", escape::name(&source))))
+    }
+}
+
+/// The folder whose sources are cached in this one, if this is a cache.
+fn home_of_cache(folder: &Path) -> io::Result<Option<PathBuf>> {
+    let real = folder.join(".").canonicalize()?;
+    let prefix = env::var_os("PYTHONPYCACHEPREFIX").and_then(|prefix| Path::new(&prefix).canonicalize().ok());
+    let is_cache = |folder: &Path| folder.file_name().is_some_and(|name| name == "__pycache__");
+    Ok(match prefix.and_then(|prefix| real.strip_prefix(prefix).ok()) {
+        // The tree under the prefix mirrors the whole file system.
+        Some(mirrored) => Some(Path::new(MAIN_SEPARATOR_STR).join(mirrored)),
+        None if is_cache(folder) => Some(folder.with_file_name("")),
+        None => is_cache(&real).then(|| folder.join("..")),
+    })
+}
+
+/// `a.b` for `a.b.cpython-314.opt-1`. The module's name may have dots of its own, and so may the tag, as pytest's
+/// `cpython-314-pytest-8.3.4` does.
+fn without_tags(stem: &OsStr) -> Option<&OsStr> {
+    let mut rest = Path::new(stem);
+    loop {
+        let (tag, module) = (rest.extension()?.to_string_lossy(), rest.file_stem()?);
+        if tag.starts_with("cpython-") || tag.starts_with("pypy") {
+            return Some(module);
+        }
+        rest = Path::new(module);
+    }
 }

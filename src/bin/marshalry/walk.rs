@@ -1,7 +1,9 @@
 //! Finds files in folders, and works on them in parallel.
 
+use crate::escape;
 use crate::failure::Failure;
 use crate::input::is_standard;
+use crate::messages::Messages;
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::{ThreadPool, ThreadPoolBuilder, prelude::*};
 use std::env;
@@ -25,17 +27,21 @@ impl Found {
 
 /// The named files, and by name those in the named folders that are `wanted`. Links to folders are not followed
 /// below the top.
-pub fn find(paths: &[PathBuf], wanted: impl Fn(&DirEntry) -> bool) -> Vec<Found> {
+pub fn find(paths: &[PathBuf], messages: Messages, wanted: impl Fn(&DirEntry) -> bool) -> Vec<Found> {
     let mut found = Vec::new();
     for path in paths {
         if is_standard(path) || !path.is_dir() {
             found.push(Found { path: path.clone(), error: None });
             continue;
         }
+        let before = found.len();
         found.extend(WalkDir::new(path).min_depth(1).sort_by_file_name().into_iter().filter_map(|entry| match entry {
             Ok(entry) => wanted(&entry).then(|| Found { path: entry.into_path(), error: None }),
             Err(error) => Some(Found { path: error.path().unwrap_or(path).into(), error: error.into_io_error() }),
         }));
+        if found.len() == before {
+            messages.warning(&format!("{}: no file in it has a usual extension", escape::name(path)));
+        }
     }
     found
 }

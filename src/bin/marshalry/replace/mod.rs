@@ -110,11 +110,3 @@ fn folder(file: &Path) -> &Path {
 fn beside<T>(target: &Path, make: impl FnMut(&Path) -> io::Result<T>) -> io::Result<NamedTempFile<T>> {
     Builder::new().prefix(".marshalry-").suffix(".tmp").make_in(folder(target), make)
 }
-
-/// What all names of one file have in common, where the system tells.
-pub fn identity(metadata: &Metadata) -> Option<(u64, u64)> {
-    #[cfg(unix)]
-    return Some((std::os::unix::fs::MetadataExt::dev(metadata), std::os::unix::fs::MetadataExt::ino(metadata)));
-    #[cfg(not(unix))]
-    return None.filter(|_| metadata.is_file());
-}
