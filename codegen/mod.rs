@@ -1,6 +1,7 @@
 //! The generator: each format's module loads its spec, checks it and emits Rust.
 
 pub mod emit;
+pub mod envelope;
 pub mod ocaml;
 pub mod python;
 pub mod ruby;
@@ -17,5 +18,6 @@ pub fn generate(load: Load<'_>) -> Result<Vec<Output>, SpecError> {
     let mut outputs = python::generate(load)?;
     outputs.extend(ruby::generate(load)?);
     outputs.extend(ocaml::generate(load)?);
+    outputs.extend(envelope::generate(load)?);
     Ok(outputs)
 }

@@ -18,6 +18,7 @@
 //! | read, change or write Python's `marshal` and `.pyc` files | [`python`] |
 //! | the same for Ruby's and OCaml's `Marshal` | `ruby` and `ocaml`, which have the same names where the job is the same |
 //! | check, show, explain or compare files of any format, as the command does | [`File`] |
+//! | get at data that is compressed, in an archive, or anywhere in another file | `envelope` |
 //!
 //! # Features
 //!
@@ -29,6 +30,7 @@
 //! | `serde` (default) | `from_slice` and `to_vec`, for Python and Ruby |
 //! | `ruby`, `ocaml` | Those formats |
 //! | `json` | `File::to_json`, `File::to_exact_json`, `from_json` and `from_exact_json` |
+//! | `envelope` | Wrappers, archives and `find`, with `std`, `ruby` and `ocaml` |
 //! | `arbitrary` | `Arbitrary` for each `Document` |
 //! | `cli` (default) | The command, with `std`, `ruby`, `ocaml` and `json`. A library does well to turn it off |
 
@@ -46,6 +48,8 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[cfg(feature = "envelope")]
+pub mod envelope;
 mod file;
 mod inspect;
 #[cfg(feature = "json")]

@@ -18,7 +18,7 @@ const MIB: usize = 1 << 20;
 pub struct Limits {
     pub(crate) input: usize,
     depth: Option<usize>,
-    pub(crate) decompressed: usize,
+    decompressed: Option<usize>,
     pub(crate) output: usize,
 }
 
@@ -31,6 +31,11 @@ impl Limits {
     /// A list nests as deep as it is long, so only the input's size bounds an OCaml value.
     #[cfg(feature = "ocaml")]
     pub(crate) const OCAML_DEPTH: usize = usize::MAX;
+    #[cfg(feature = "ocaml")]
+    const OCAML_DECOMPRESSED: usize = 256 * MIB;
+    /// How many wrappers, archives, literals and strings may lie around one value.
+    #[cfg(feature = "envelope")]
+    pub(crate) const ENVELOPE_LAYERS: usize = 32;
     /// serde recurses on the machine's stack, which must hold this many levels in 256 KiB.
     #[cfg(feature = "serde")]
     pub(crate) const SERDE_DEPTH: usize = 64;
@@ -39,7 +44,7 @@ impl Limits {
 
     /// The default limits.
     pub const fn new() -> Self {
-        Self { input: 1024 * MIB, depth: None, decompressed: 256 * MIB, output: 256 * MIB }
+        Self { input: 1024 * MIB, depth: None, decompressed: None, output: 256 * MIB }
     }
 
     /// The most bytes that one value may take: 1 GiB by default, and 2 GiB at most.
@@ -55,10 +60,12 @@ impl Limits {
         Self { depth: Some(levels), ..self }
     }
 
-    /// The most bytes that a compressed value may unpack to: 256 MiB by default, and 2 GiB at most.
+    /// The most bytes that compressed data may unpack to, through all its layers: 2 GiB at most. By default an OCaml
+    /// value that is given directly has 256 MiB, and the wrappers and archives of an input have a budget that grows
+    /// with its size, from 14 MiB.
     #[must_use]
     pub fn max_decompressed(self, bytes: usize) -> Self {
-        Self { decompressed: bytes.min(Self::ADDRESSABLE), ..self }
+        Self { decompressed: Some(bytes.min(Self::ADDRESSABLE)), ..self }
     }
 
     /// The most bytes that repeating shared values may add to an output that cannot refer back to them: plain
@@ -72,6 +79,21 @@ impl Limits {
         self.depth.unwrap_or(default)
     }
 
+    #[cfg(feature = "envelope")]
+    pub(crate) fn chosen_decompressed(&self) -> Option<usize> {
+        self.decompressed
+    }
+
+    /// How many bytes may come out of the wrappers and archives of an input, unless more is asked for.
+    ///
+    /// Parsing may take 32 times the memory of its input, so 14 MiB keep an input of 1 MiB under 512 MB. Beyond that
+    /// size, the ratio is far above that of real archives, and far below that of a bomb.
+    #[cfg(feature = "envelope")]
+    pub(crate) fn envelope_budget(input_length: usize) -> u64 {
+        const RATIO: u64 = 64;
+        (input_length.saturating_sub(MIB) as u64).saturating_mul(RATIO).saturating_add(14 * MIB as u64)
+    }
+
     /// Checks what expanded sharing adds to an output.
     pub(crate) fn check_output(&self, added: u64) -> Result<()> {
         if added <= self.output as u64 {
@@ -83,10 +105,11 @@ impl Limits {
 
     #[cfg(feature = "ocaml")]
     pub(crate) fn check_decompressed(&self, size: u64) -> Result<()> {
-        if size <= self.decompressed as u64 {
+        let limit = self.decompressed.unwrap_or(Self::OCAML_DECOMPRESSED);
+        if size <= limit as u64 {
             return Ok(());
         }
-        let message = format!("{size} decompressed bytes are over {}, the limit max-decompressed", self.decompressed);
+        let message = format!("{size} decompressed bytes are over {limit}, the limit max-decompressed");
         Err(Error::new(ErrorKind::LimitExceeded, message))
     }
 
