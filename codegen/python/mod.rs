@@ -2,6 +2,7 @@
 
 mod check;
 mod code;
+mod data;
 mod dispatch;
 pub mod model;
 pub mod names;
@@ -43,6 +44,7 @@ pub fn generate(source: Load<'_>) -> Result<Vec<Output>, SpecError> {
         ("python_read.rs", dispatch::reader(&spec)),
         ("python_write.rs", dispatch::writer(&spec)),
         ("python_builder.rs", tags::constructors(&spec)),
+        ("python_data.rs", data::data(&spec)),
         ("python_code.rs", code::accessors(&spec)),
     ])
 }

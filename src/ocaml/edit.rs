@@ -1,13 +1,13 @@
 //! New values, and edits.
 
-use crate::ocaml::model::Document;
 use crate::ocaml::model::custom::Custom;
 use crate::ocaml::model::node::{self, TOO_WIDE};
+use crate::ocaml::model::{Document, Value};
 use crate::ocaml::primitive::bigarray::{self, Layout};
 use crate::ocaml::primitive::custom::CustomSize;
 use crate::ocaml::primitive::number::fits;
 use crate::ocaml::spec::{Builtin, Element, INT_BITS, Kind, Shape, Tag, holds_values};
-use crate::wire::{Arena, Node};
+use crate::wire::{Arena, Import, Node};
 use crate::{Error, ErrorKind, Id, Result};
 use alloc::{format, vec::Vec};
 use core::ops::Range;
@@ -321,5 +321,47 @@ impl<'a> Builder<'_, 'a> {
         }
         self.document.packaging.correct();
         Ok(())
+    }
+}
+
+impl Builder<'_, '_> {
+    /// Copies a value of another document, with all that it holds. What is shared in it stays shared, and a cycle stays
+    /// a cycle. Two calls give two copies, which share nothing.
+    ///
+    /// ```
+    /// use marshalry::ocaml::Document;
+    ///
+    /// // let rec ones = 1 :: ones in Marshal.to_string ones []
+    /// let other = Document::parse(b"\x84\x95\xa6\xbe\0\0\0\x04\0\0\0\x01\0\0\0\x03\0\0\0\x03\xa0\x41\x04\x01")?;
+    /// let document = Document::build(|builder| {
+    ///     let copy = builder.import(other.root())?;
+    ///     builder.tuple([copy]) // Some ones
+    /// })?;
+    /// assert!(document.to_bytes()?.ends_with(b"\x90\xa0\x41\x04\x01"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`LimitExceeded`](ErrorKind::LimitExceeded) if the document grows past 4 GiB.
+    pub fn import(&mut self, value: Value<'_>) -> Result<Id> {
+        let (source, target) = (value.arena, &mut self.document.arena);
+        let mut import = Import::new(source);
+        let copy = |import: &mut Import<'_>, target: &mut Arena<'_>, edge| {
+            let index = node::resolve(source, edge);
+            let node = source.node(index);
+            match node::kind(node) {
+                // Equal integers may share a node in the source, but each use is a value of its own.
+                Kind::Int => target.push(node),
+                _ => import.copy_of(index).unwrap_or_else(|| import.add(target, index, node)),
+            }
+        };
+        let root = copy(&mut import, target, value.index);
+        while let Some(child) = import.next_child(target) {
+            let child = copy(&mut import, target, child);
+            import.fill(target, child);
+        }
+        target.check_size()?;
+        Ok(target.id(root))
     }
 }

@@ -41,7 +41,7 @@ mod write;
 pub(crate) use adapt::recognises;
 pub use container::CompilerFile;
 pub use edit::Builder;
-pub use model::{Document, Items, List, Value};
+pub use model::{Data, Document, Items, List, Value};
 pub use primitive::bigarray::{Bigarray, Layout};
 pub use primitive::custom::CustomSize;
 #[cfg(feature = "std")]

@@ -38,7 +38,7 @@ pub(crate) use adapt::{PycCodec, is_rather_pyc, may_be_pyc, recognises_pyc, rele
 pub use bytecode::*;
 pub use container::{Header, Invalidation, NormalizeOptions, Pyc};
 pub use edit::Builder;
-pub use model::{Code, Document, Entries, Items, Value};
+pub use model::{Code, Data, Document, Entries, Items, Value};
 #[cfg(feature = "std")]
 pub use read::ReadStream;
 pub use read::{ReadOptions, Stream};

@@ -43,7 +43,7 @@ mod write;
 #[cfg(feature = "serde")]
 pub use adapt::serde::{from_slice, from_slice_with, from_value, to_vec, to_vec_with};
 pub use edit::Builder;
-pub use model::{Document, Entries, Items, Value};
+pub use model::{Data, Document, Entries, Items, Value};
 pub use primitive::time::Time;
 #[cfg(feature = "std")]
 pub use read::ReadStream;

@@ -1,6 +1,7 @@
 //! A document as the format-neutral code sees it. Values are named by their index in the arena.
 
 pub(crate) mod ancestors;
+pub(crate) mod api;
 pub(crate) mod children;
 pub(crate) mod digest;
 mod equal;

@@ -78,6 +78,8 @@ pub enum ErrorKind {
     UnknownFormat,
     /// Reading or writing failed. [`source`](core::error::Error::source) is the `std::io::Error`.
     Io,
+    /// Bytes follow the value, and the options deny that.
+    TrailingBytes,
 }
 
 impl Error {
@@ -190,6 +192,16 @@ impl Error {
     pub fn path(&self) -> Option<&str> {
         self.0.path.as_deref()
     }
+}
+
+/// Fails unless `trailing`, which is the end of `input`, is empty.
+pub(crate) fn refuse_trailing(input: &[u8], trailing: &[u8]) -> Result<()> {
+    let message = match trailing.len() {
+        0 => return Ok(()),
+        1 => "1 byte follows the value".into(),
+        count => alloc::format!("{count} bytes follow the value"),
+    };
+    Err(Error::new(ErrorKind::TrailingBytes, message).at(input.len().saturating_sub(trailing.len())))
 }
 
 impl fmt::Display for Error {

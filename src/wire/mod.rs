@@ -3,6 +3,7 @@
 mod arena;
 pub(crate) mod decimal;
 mod error;
+mod import;
 mod input;
 mod iterator;
 mod limits;
@@ -15,7 +16,9 @@ mod trace;
 
 pub use arena::Id;
 pub(crate) use arena::{Arena, Node};
+pub(crate) use error::refuse_trailing;
 pub use error::{Error, ErrorKind, Result};
+pub(crate) use import::Import;
 #[cfg(feature = "std")]
 pub(crate) use input::ReadCursor;
 pub(crate) use input::{Cursor, Input};

@@ -1,5 +1,6 @@
 //! This format for the format-neutral code: a channel of values or a compiler's file is a row of parts.
 
+mod api;
 #[cfg(feature = "arbitrary")]
 mod arbitrary;
 #[cfg(feature = "json")]

@@ -27,8 +27,8 @@ use num_bigint::BigInt;
 /// ```
 #[derive(Clone, Copy)]
 pub struct Value<'d> {
-    arena: &'d Arena<'d>,
-    index: u32,
+    pub(crate) arena: &'d Arena<'d>,
+    pub(crate) index: u32,
 }
 
 impl<'d> Value<'d> {
@@ -189,8 +189,8 @@ impl Eq for Value<'_> {}
 /// The fields of a block.
 #[derive(Clone)]
 pub struct Items<'d> {
-    document: &'d Arena<'d>,
-    rest: slice::Iter<'d, u32>,
+    pub(super) document: &'d Arena<'d>,
+    pub(super) rest: slice::Iter<'d, u32>,
 }
 
 slice_iterator!(Items -> Value<'d>, |arena, edge| Value::new(arena, *edge));

@@ -10,7 +10,7 @@ use crate::ocaml::model::{Document, Misstated, Packaging};
 use crate::ocaml::primitive::header::{Header, trace_bytes};
 use crate::ocaml::primitive::zstd;
 use crate::ocaml::spec::Field;
-use crate::wire::{Cursor, Input, Silent, Trace};
+use crate::wire::{Cursor, Input, Silent, Trace, refuse_trailing};
 use crate::{Error, ErrorKind, Result};
 use alloc::{borrow::Cow, format, string::String, vec::Vec};
 
@@ -42,7 +42,11 @@ impl<'a> Document<'a> {
     pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
         let mut input = Cursor::whole(bytes, &options.limits)?;
         let document = Document::read(&mut input, options, &mut Silent)?.attach(bytes.into());
-        Ok(Self { trailing: bytes.get(input.position()..).unwrap_or_default().into(), ..document })
+        let trailing = bytes.get(input.position()..).unwrap_or_default();
+        if options.deny_trailing {
+            refuse_trailing(bytes, trailing)?;
+        }
+        Ok(Self { trailing: trailing.into(), ..document })
     }
 }
 

@@ -10,19 +10,36 @@ pub(crate) type CustomReader = fn(&[u8]) -> Option<(usize, CustomSize)>;
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     pub(crate) limits: Limits,
+    pub(crate) deny_trailing: bool,
     pub(crate) customs: Vec<(String, CustomReader)>,
 }
 
 impl ReadOptions {
     /// The default limits, and the built-in custom blocks.
     pub const fn new() -> Self {
-        Self { limits: Limits::new(), customs: Vec::new() }
+        Self { limits: Limits::new(), deny_trailing: false, customs: Vec::new() }
     }
 
     /// The bounds on what an input may cost.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
+    }
+
+    /// Whether bytes after the value are an error, of the kind [`TrailingBytes`](crate::ErrorKind::TrailingBytes). By
+    /// default they are [kept](crate::ocaml::Document::trailing). In a [`Stream`](super::Stream) they are the next value, whatever this says.
+    ///
+    /// ```
+    /// use marshalry::ocaml::{Document, ReadOptions};
+    ///
+    /// let bytes = b"\x84\x95\xa6\xbe\0\0\0\x01\0\0\0\0\0\0\0\0\0\0\0\0\x40more";
+    /// assert_eq!(Document::parse(bytes)?.trailing(), b"more");
+    /// assert!(Document::parse_with(bytes, &ReadOptions::new().deny_trailing(true)).is_err());
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[must_use]
+    pub fn deny_trailing(self, deny_trailing: bool) -> Self {
+        Self { deny_trailing, ..self }
     }
 
     /// Registers a reader for the custom blocks with this identifier. The built-in ones cannot be replaced.

@@ -1,5 +1,6 @@
 //! Python for the code that knows no format: views, JSON, serde, fuzzers and files.
 
+mod api;
 #[cfg(feature = "arbitrary")]
 mod arbitrary;
 mod codec;

@@ -5,7 +5,7 @@ use crate::python::model::{Code, Document};
 use crate::python::read::ReadOptions;
 use crate::python::spec::Release;
 use crate::python::write::WriteOptions;
-use crate::wire::{Silent, Trace};
+use crate::wire::{Silent, Trace, refuse_trailing};
 use crate::{Error, ErrorKind, Result};
 use alloc::{format, vec::Vec};
 
@@ -50,7 +50,11 @@ impl<'a> Pyc<'a> {
 
     /// Parses a file with options.
     pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
-        Self::parse_body(Self::parse_header(bytes, options)?, bytes, options, &mut Silent)
+        let pyc = Self::parse_body(Self::parse_header(bytes, options)?, bytes, options, &mut Silent)?;
+        if options.deny_trailing {
+            refuse_trailing(bytes, pyc.document.trailing())?;
+        }
+        Ok(pyc)
     }
 
     pub(crate) fn parse_header(bytes: &[u8], options: &ReadOptions) -> Result<Header> {

@@ -2,6 +2,7 @@
 
 mod builder;
 mod copies;
+mod import;
 mod merge;
 
 pub use builder::Builder;

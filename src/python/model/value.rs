@@ -194,8 +194,8 @@ impl<'d> Value<'d> {
 /// The items of a [`Value`].
 #[derive(Clone)]
 pub struct Items<'d> {
-    document: &'d Document<'d>,
-    rest: core::slice::Iter<'d, u32>,
+    pub(super) document: &'d Document<'d>,
+    pub(super) rest: core::slice::Iter<'d, u32>,
 }
 
 crate::wire::slice_iterator!(Items -> Value<'d>, |document, &index| document.value(index));

@@ -6,7 +6,7 @@ mod shapes;
 
 use crate::python::model::Document;
 use crate::python::spec::Release;
-use crate::wire::{Cursor, Input, Silent, Trace};
+use crate::wire::{Cursor, Input, Silent, Trace, refuse_trailing};
 use crate::{Limits, Result};
 
 /// How to parse.
@@ -15,12 +15,13 @@ pub struct ReadOptions {
     pub(crate) release: Option<Release>,
     pub(crate) limits: Limits,
     pub(crate) allow_code: bool,
+    pub(crate) deny_trailing: bool,
 }
 
 impl ReadOptions {
     /// The defaults: a bare value is read as Python 3.14 reads it, and a `.pyc` as its magic number says.
     pub const fn new() -> Self {
-        Self { release: None, limits: Limits::new(), allow_code: true }
+        Self { release: None, limits: Limits::new(), allow_code: true, deny_trailing: false }
     }
 
     /// Reads as this release does, whatever the magic number of a `.pyc` says.
@@ -40,6 +41,22 @@ impl ReadOptions {
     pub fn allow_code(self, allow_code: bool) -> Self {
         Self { allow_code, ..self }
     }
+
+    /// Whether bytes after the value are an error, of the kind [`TrailingBytes`](crate::ErrorKind::TrailingBytes). By
+    /// default they are [kept](Document::trailing). In a [`Stream`] they are the next value, whatever this says.
+    ///
+    /// ```
+    /// use marshalry::python::{Document, ReadOptions};
+    ///
+    /// let bytes = b"Nmore";
+    /// assert_eq!(Document::parse(bytes)?.trailing(), b"more");
+    /// assert!(Document::parse_with(bytes, &ReadOptions::new().deny_trailing(true)).is_err());
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[must_use]
+    pub fn deny_trailing(self, deny_trailing: bool) -> Self {
+        Self { deny_trailing, ..self }
+    }
 }
 
 impl Default for ReadOptions {
@@ -58,7 +75,11 @@ impl<'a> Document<'a> {
 
     /// Parses a value with options.
     pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
-        Self::parse_at(bytes, 0, options, &mut Silent)
+        let document = Self::parse_at(bytes, 0, options, &mut Silent)?;
+        if options.deny_trailing {
+            refuse_trailing(bytes, document.trailing())?;
+        }
+        Ok(document)
     }
 
     pub(crate) fn parse_at(

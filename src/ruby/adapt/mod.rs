@@ -1,5 +1,6 @@
 //! Ruby's values for the code that all formats share: the view, JSON, serde, `arbitrary` and `File`.
 
+mod api;
 #[cfg(feature = "arbitrary")]
 mod arbitrary;
 mod codec;

@@ -2,6 +2,7 @@
 
 mod builder;
 mod containers;
+mod import;
 mod intern;
 mod wrappers;
 

@@ -4,12 +4,14 @@
 //! (`EXTENDED`) or a subclass (`USER_CLASS`). The value inside them is its *core*. A value with wrappers is one node
 //! of the tag `Wrapped`, whose children are the wrappers and then the core. Links lead to that node.
 
+mod data;
 mod document;
 mod iter;
 mod time;
 mod value;
 mod wrappers;
 
+pub use data::Data;
 pub use document::Document;
 pub(crate) use document::Interned;
 pub use iter::{Entries, Items};

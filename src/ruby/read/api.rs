@@ -2,25 +2,42 @@
 
 use crate::ruby::model::Document;
 use crate::ruby::spec::{MAJOR, MINOR, Tag};
-use crate::wire::{Cursor, Input, Silent, Trace};
+use crate::wire::{Cursor, Input, Silent, Trace, refuse_trailing};
 use crate::{Limits, Result};
 
 /// How to read.
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     pub(crate) limits: Limits,
+    pub(crate) deny_trailing: bool,
 }
 
 impl ReadOptions {
     /// The defaults.
     pub const fn new() -> Self {
-        Self { limits: Limits::new() }
+        Self { limits: Limits::new(), deny_trailing: false }
     }
 
     /// Sets the bounds on the input.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
-        Self { limits }
+        Self { limits, ..self }
+    }
+
+    /// Whether bytes after the value are an error, of the kind [`TrailingBytes`](crate::ErrorKind::TrailingBytes). By
+    /// default they are [kept](Document::trailing). In a [`Stream`] they are the next value, whatever this says.
+    ///
+    /// ```
+    /// use marshalry::ruby::{Document, ReadOptions};
+    ///
+    /// let bytes = b"\x04\x080more";
+    /// assert_eq!(Document::parse(bytes)?.trailing(), b"more");
+    /// assert!(Document::parse_with(bytes, &ReadOptions::new().deny_trailing(true)).is_err());
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[must_use]
+    pub fn deny_trailing(self, deny_trailing: bool) -> Self {
+        Self { deny_trailing, ..self }
     }
 }
 
@@ -38,7 +55,11 @@ impl<'a> Document<'a> {
         const MOST_NODES: usize = 1 << 22;
         let mut input = Cursor::whole(bytes, &options.limits)?;
         let document = Document::with_capacity(MOST_NODES.min(bytes.len() / BYTES_PER_NODE));
-        Ok(document.fill(&mut input, options, &mut Silent)?.attach(bytes.into()))
+        let document = document.fill(&mut input, options, &mut Silent)?.attach(bytes.into());
+        if options.deny_trailing {
+            refuse_trailing(bytes, document.trailing())?;
+        }
+        Ok(document)
     }
 
     pub(crate) fn read(
