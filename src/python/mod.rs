@@ -7,7 +7,10 @@
 //! | read several values in a row | [`Stream`], `ReadStream` |
 //! | make or change values | [`Document::builder`] |
 //! | make a `.pyc` reproducible | [`Pyc::normalize`] |
+//! | mend a damaged or missing header | [`Pyc::fix_header`] |
 //! | convert to and from Rust types | `from_slice`, `to_vec` (feature `serde`) |
+//!
+//! The [`guide`] goes through each of these.
 //!
 //! ```
 //! use marshalry::python::Document;
@@ -45,6 +48,5 @@ pub use read::{ReadOptions, Stream};
 pub use spec::{Field, Kind, Release};
 pub use write::WriteOptions;
 
-#[cfg(doctest)]
 #[doc = include_str!("../../docs/python.md")]
-struct Manual;
+pub mod guide {}

@@ -1,4 +1,4 @@
-//! What parses, but Python would refuse to load.
+//! Finds what is well formed, but what Python would refuse to load.
 
 use crate::python::model::{Code, Document, Value, Visit, Walk};
 use crate::python::spec::{Field, FieldType, Hashable, Kind, LOCAL_BIT, ReleaseSpec, Shape, Tag, mark, spec_of};
@@ -6,7 +6,7 @@ use crate::wire::Node;
 use crate::{Error, ErrorKind, Result};
 use alloc::{collections::BTreeMap, format, string::String, vec, vec::Vec};
 
-/// From good to bad.
+/// What happens when Python hashes a value. A container is as bad as its worst child, so these go from good to bad.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Hashing {
     Works,
@@ -17,7 +17,7 @@ enum Hashing {
 
 /// What is known of a container, so that one that is shared is gone through once.
 #[derive(Clone, Copy)]
-struct Contents {
+struct Summary {
     hashing: Hashing,
     all_names: bool,
 }
@@ -28,14 +28,25 @@ type Fault = (usize, String);
 struct Validator<'d> {
     document: &'d Document<'d>,
     release: &'static ReleaseSpec,
-    contents: Vec<Contents>,
-    /// How many plain local variables each long `localspluskinds` has.
+    summaries: Vec<Summary>,
+    /// How many local variables each long `localspluskinds` has. Many code objects can share one, and counting it
+    /// for each would take quadratic time.
     local_counts: BTreeMap<u32, usize>,
 }
 
 impl Document<'_> {
-    /// Fails where Python would refuse to load the value: on an unhashable key or set member, and on code fields
-    /// of the wrong type or length. Bytecode is not verified.
+    /// Tells whether Python would load the value. Bytecode is not verified.
+    ///
+    /// ```
+    /// let list_in_a_set = marshalry::python::Document::parse(b"<\x01\0\0\0[\0\0\0\0")?;
+    /// assert_eq!(list_in_a_set.validate().unwrap_err().path(), Some("value[0]"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Invalid`] on an unhashable key or set member, and on code fields of the wrong type or length.
+    /// [`ErrorKind::UnknownTag`] on a tag that the release had dropped, which is `INT64` in 3.4 and 3.5.
     pub fn validate(&self) -> Result<()> {
         validate(self)
     }
@@ -46,10 +57,11 @@ fn validate(document: &Document<'_>) -> Result<()> {
         let error = Error::new(ErrorKind::UnknownTag, message).in_path(Walk::new(document).path(document));
         return Err(if document.edited { error } else { error.at(document.span.start) });
     }
-    // A container that is still open when it is asked about holds itself.
-    let contents = vec![Contents { hashing: Hashing::Endless, all_names: false }; document.arena.nodes.len()];
+    // Each entry is filled in when its container ends. One that is asked for sooner is of a container that holds
+    // itself, so that is what the entries start as.
+    let summaries = vec![Summary { hashing: Hashing::Endless, all_names: false }; document.arena.nodes.len()];
     let mut validator =
-        Validator { document, release: document.release.spec(), contents, local_counts: BTreeMap::new() };
+        Validator { document, release: document.release.spec(), summaries, local_counts: BTreeMap::new() };
     let mut walk = Walk::new(document);
     while let Some(visit) = walk.next(document) {
         if let Visit::Done(index) = visit
@@ -76,8 +88,9 @@ fn refused_tag(value: Value<'_>) -> Option<String> {
     is_refused.then(|| format!("{} does not load the tag {}, though other releases do", release.title(), tag.name()))
 }
 
-/// Where a child lay in the input. Nodes do not keep that, so the document is written up to a marker put in the
-/// child's place. An integer field has no tag to mark, and gets its code object's next value.
+/// Where a child lay in the input. Nodes do not keep their offsets, so a copy of the document gets a node that is no
+/// value in the child's place, and the writer fails just there. An integer field has no tag to fail at, so the next
+/// value is marked instead, and the integers between are subtracted.
 #[cold]
 fn offset_of(document: &Document<'_>, parent: u32, position: usize) -> Option<usize> {
     let mut draft = Some(document).filter(|document| !document.edited)?.draft();
@@ -95,7 +108,7 @@ impl<'d> Validator<'d> {
         match self.document.value(index).kind().spec().hashable {
             Hashable::Always => Hashing::Works,
             Hashable::Never => Hashing::Refused,
-            Hashable::ByContents => self.contents[index as usize].hashing,
+            Hashable::ByContents => self.summaries[index as usize].hashing,
         }
     }
 
@@ -114,7 +127,7 @@ impl<'d> Validator<'d> {
         let children = value.edges();
         let hashing = children.iter().map(|&child| self.hashing(child)).max().unwrap_or(Hashing::Works);
         let all_names = children.iter().all(|&child| self.release.takes_as_name(self.document.value(child).kind()));
-        self.contents[value.index as usize] = Contents { hashing, all_names };
+        self.summaries[value.index as usize] = Summary { hashing, all_names };
         match spec_of(value.node()).shape {
             Shape::Code => self.code(Code(value)),
             Shape::Pairs => self.keys((0..children.len() & !1).step_by(2), children, "key"),
@@ -176,7 +189,7 @@ impl<'d> Validator<'d> {
     }
 
     fn field(&self, field: Field, value: Value<'d>) -> Result<(), String> {
-        let (found, contents) = (value.kind(), self.contents[value.index as usize]);
+        let (found, summary) = (value.kind(), self.summaries[value.index as usize]);
         let needs_sign = self.release.checks_signs || !matches!(field, Field::Stacksize | Field::Flags);
         let expected = match field.field_type() {
             FieldType::Count if needs_sign && value.as_i64() < Some(0) => return Err("is negative".into()),
@@ -189,8 +202,8 @@ impl<'d> Validator<'d> {
         };
         match field.field_type() {
             _ if found != expected => Err(format!("must be of kind {expected}, and is of kind {found}")),
-            FieldType::Names if !contents.all_names => Err(format!("must hold only {}", self.release.native_string())),
-            FieldType::Tuple if contents.hashing == Hashing::Endless => Err("has a tuple that holds itself".into()),
+            FieldType::Names if !summary.all_names => Err(format!("must hold only {}", self.release.native_string())),
+            FieldType::Tuple if summary.hashing == Hashing::Endless => Err("has a tuple that holds itself".into()),
             _ => Ok(()),
         }
     }

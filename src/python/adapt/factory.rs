@@ -1,6 +1,7 @@
-//! The nearest Python value for each of serde's and of plain JSON's.
+//! Makes the nearest Python value for each value of serde and of plain JSON.
 //!
-//! Such values have no identity and form no sets, so each gets its tag as it is made, and nothing needs respelling.
+//! Such values are never shared and form no sets. So each gets its final tag as it is made, and the document is written
+//! without the pass that a builder's document needs.
 
 use crate::python::model::Document;
 use crate::python::primitive::{nodes, tag_choice};
@@ -11,13 +12,14 @@ use crate::wire::Node;
 use crate::{BigInt, Id, Result};
 use alloc::vec::Vec;
 
+/// How many field names are remembered.
 const NAMES: usize = 64;
 
 pub(crate) struct ValueFactory {
     document: Document<'static>,
     options: WriteOptions,
     version: u8,
-    /// The tags of the commonest values, once the first of each has been made.
+    /// The tags of the commonest values. Each is chosen for the first such value, and reused for the rest.
     small_int: Option<u8>,
     binary_float: Option<u8>,
     short_ascii: Option<u8>,
@@ -134,7 +136,7 @@ impl Factory for ValueFactory {
 
     #[inline]
     fn name(&mut self, name: &str) -> Result<u32> {
-        // A field's name lies at one address, which makes a cheap hash.
+        // serde passes the same `&'static str` for a field each time, so its address serves as a cheap hash.
         let (place, arena) = (name.as_ptr().addr() % NAMES, &self.document.arena);
         match self.names[place].filter(|&index| arena.bytes(arena.node(index)) == name.as_bytes()) {
             Some(index) => Ok(index),

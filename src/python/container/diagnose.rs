@@ -185,7 +185,8 @@ fn advise_on_unknown_magic(error: Error, bytes: &[u8], body: Option<(String, Rel
     }
 }
 
-/// A conversion to CR LF that spares the pairs already there leaves the magic number whole, and no LF alone.
+/// Whether the file looks as if each lone LF had been turned into CR LF. That leaves the magic number whole, since it
+/// ends in CR LF already, so the sign is that no LF in the body stands alone.
 fn has_converted_body(bytes: &[u8]) -> bool {
     let body = bytes.get(MAGIC_LENGTH..).unwrap_or_default();
     let mut before_line_feeds = body.windows(2).filter(|pair| pair[1] == b'\n').map(|pair| pair[0]).peekable();

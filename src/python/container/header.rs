@@ -76,6 +76,12 @@ impl HeaderForm {
 
 impl Header {
     /// A header for a source with this modification time, in seconds since 1970, and size.
+    ///
+    /// ```
+    /// let header = marshalry::python::Header::timestamp("3.6".parse()?, 1, 2);
+    /// assert_eq!(header.to_bytes(), b"\x33\x0d\r\n\x01\0\0\0\x02\0\0\0");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     pub fn timestamp(release: Release, mtime: u64, size: u64) -> Self {
         let form = release.spec().header;
         let size = (form != HeaderForm::Mtime).then_some(size as u32);
@@ -102,12 +108,20 @@ impl Header {
         Ok(Self { magic: *magic, ..Self::timestamp(release, 0, 0) })
     }
 
-    /// A header with the hash of a source, which Python checks. Fails for a release before Python 3.7.
+    /// A header with the hash of a source, which Python checks on each import.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Inexpressible`] for a release before Python 3.7.
     pub fn checked_hash(release: Release, source: &[u8]) -> Result<Self> {
         Self::timestamp(release, 0, 0).with_hash_of(source, true)
     }
 
-    /// A header with the hash of a source, which Python does not check. Fails for a release before Python 3.7.
+    /// A header with the hash of a source, which Python does not check.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Inexpressible`] for a release before Python 3.7.
     pub fn unchecked_hash(release: Release, source: &[u8]) -> Result<Self> {
         Self::timestamp(release, 0, 0).with_hash_of(source, false)
     }
@@ -127,18 +141,29 @@ impl Header {
     }
 
     /// Reads the header that `bytes` start with.
+    ///
+    /// ```
+    /// # let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/greet.pyc"));
+    /// assert_eq!(marshalry::python::Header::parse(&bytes[..16])?.release().name(), "3.14");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::UnknownMagic`], [`ErrorKind::UnknownFlags`], or [`ErrorKind::Truncated`] if the bytes end inside
+    /// the header.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         Self::parse_as(bytes, None)
     }
 
-    /// The same, for a release that overrides the magic number.
+    /// Reads a header. A `chosen` release overrides the magic number.
     pub(crate) fn parse_as(bytes: &[u8], chosen: Option<Release>) -> Result<Self> {
         let mut input = Cursor::new(bytes, &Limits::new());
         let in_header = |error: Error| error.in_path("header".into());
         let (magic, own) = (input.array().map_err(in_header)?, release_of(bytes));
         let release = overridden(own, chosen).ok_or_else(|| diagnose::unknown_magic(bytes).at(0))?;
-        // A tool that wrote the wrong magic number may have written any form of header, so a release that is
-        // chosen is not held to its own.
+        // A tool that wrote the wrong magic number may have written any form of header. So under an override, the
+        // form is the one after which a code object starts.
         let leads_to_code = |form: &HeaderForm| diagnose::starts_code(bytes, form.length(), release);
         let mut forms = own.into_iter().chain([release]).map(|release| release.spec().header).chain(HeaderForm::ALL);
         let form = chosen.and_then(|_| forms.find(leads_to_code)).unwrap_or(release.spec().header);
@@ -239,8 +264,19 @@ impl Header {
         Some(hash.to_le_bytes())
     }
 
-    /// Fails with [`ErrorKind::StaleTimestamp`] if the header is for a source of another modification time or size.
-    /// A hash-based header cannot tell, and fails with [`ErrorKind::Inexpressible`].
+    /// Tells whether the header is for a source of this modification time, in seconds since 1970, and this size.
+    ///
+    /// ```
+    /// let header = marshalry::python::Header::timestamp(Default::default(), 1_700_000_000, 91);
+    /// header.check_source_stamp(1_700_000_000, 91)?;
+    /// assert!(header.check_source_stamp(1_700_000_001, 91).is_err());
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::StaleTimestamp`] if it is not. [`ErrorKind::Inexpressible`] for a hash-based header, which cannot
+    /// tell.
     pub fn check_source_stamp(&self, source_mtime: u64, source_size: u64) -> Result<()> {
         let stale = |what, stored, now| {
             Err(Error::new(
@@ -260,8 +296,12 @@ impl Header {
         }
     }
 
-    /// Fails with [`ErrorKind::StaleHash`] if the header, checked or not, is for another source. A header with a
-    /// timestamp cannot tell, and fails with [`ErrorKind::Inexpressible`].
+    /// Tells whether the hash in the header, checked by Python or not, is that of this source.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::StaleHash`] if it is not. [`ErrorKind::Inexpressible`] for a header with a timestamp, which cannot
+    /// tell.
     pub fn check_source_hash(&self, source: &[u8]) -> Result<()> {
         match self.invalidation {
             Invalidation::CheckedHash(hash) | Invalidation::UncheckedHash(hash)
@@ -277,7 +317,8 @@ impl Header {
     }
 }
 
-/// The release to read a file as. A pre-release's magic number says more than its release's name does.
+/// The release to read a file as, given that of its own magic number and one that the user chose. The choice wins,
+/// except that choosing 3.8 for a file of a 3.8 alpha keeps the alpha, whose format may differ.
 pub(crate) fn overridden(own: Option<Release>, chosen: Option<Release>) -> Option<Release> {
     own.filter(|own| chosen.is_none_or(|chosen| chosen.spec().is_final && chosen.name() == own.name())).or(chosen)
 }

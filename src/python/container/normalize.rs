@@ -28,6 +28,16 @@ impl NormalizeOptions {
 
     /// Replaces `from` by `to` at the start of each `co_filename`. Only whole parts of a path match: `/build` is a
     /// prefix of `/build/a.py`, and not of `/builder.py`. Of several prefixes, the first that matches counts.
+    ///
+    /// ```
+    /// use marshalry::python::{NormalizeOptions, Pyc};
+    ///
+    /// # let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/greet.pyc"));
+    /// let options = NormalizeOptions::new().replace_prefix("greet.py", "/app/greet.py");
+    /// let moved = Pyc::parse(bytes)?.normalize(&options)?;
+    /// assert_eq!(Pyc::parse(&moved)?.code().filename().unwrap().as_str(), Some("/app/greet.py"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     #[must_use]
     pub fn replace_prefix(mut self, from: &str, to: &str) -> Self {
         self.prefixes.push((from.to_owned(), to.to_owned()));

@@ -37,18 +37,40 @@ fn same_release(header: &Header, document: &Document<'_>) -> Result<()> {
 }
 
 impl<'a> Pyc<'a> {
-    /// Joins a header and a document whose root is a code object. Fails if they are for different releases.
+    /// Joins a header and a document whose root is a code object.
+    ///
+    /// ```
+    /// use marshalry::python::{Document, Header, Pyc};
+    ///
+    /// # let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/greet.pyc"));
+    /// let code = Document::parse(&bytes[16..])?;
+    /// let pyc = Pyc::new(Header::timestamp(code.release(), 0, 0), code)?;
+    /// assert_eq!(pyc.to_bytes()?[16..], bytes[16..]);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if they are for different releases.
     pub fn new(header: Header, document: Document<'a>) -> Result<Self> {
         same_release(&header, &document).map(|()| Self { header, document })
     }
 
-    /// Parses a file of any known release. An error names the likely cause where there is one: a wrong or missing
-    /// header, or converted line ends.
+    /// Parses a file of any known release.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Header::parse`] and [`Document::parse`]. The message names the likely cause where there is one: a
+    /// wrong or missing header, converted line ends, or another implementation of Python.
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
         Self::parse_with(bytes, &ReadOptions::new())
     }
 
     /// Parses a file with options.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`parse`](Self::parse) and [`Document::parse_with`].
     pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
         let pyc = Self::parse_body(Self::parse_header(bytes, options)?, bytes, options, &mut Silent)?;
         if options.deny_trailing {
@@ -84,7 +106,11 @@ impl<'a> Pyc<'a> {
         &self.header
     }
 
-    /// Replaces the header. Fails if it is for another release.
+    /// Replaces the header.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if it is for another release.
     pub fn set_header(&mut self, header: Header) -> Result<()> {
         same_release(&header, &self.document).map(|()| self.header = header)
     }
@@ -145,14 +171,18 @@ impl<'a> Pyc<'a> {
     }
 
     /// Writes the file. An unedited one gives its input back.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Document::to_bytes`], and [`ErrorKind::BadEdit`] if the document was replaced by one of another
+    /// release.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         same_release(&self.header, &self.document)?;
         self.document.write_after(&self.header.to_bytes(), &WriteOptions::new())
     }
 
     /// Writes the file in a canonical form, which depends on the code's value alone: not on reference counts, on
-    /// which strings happened to be interned or shared, or on the hash seed. Fails for a file that is not
-    /// [valid](Self::validate).
+    /// which strings happened to be interned or shared, or on the hash seed.
     ///
     /// ```
     /// use marshalry::python::{NormalizeOptions, Pyc};
@@ -164,6 +194,12 @@ impl<'a> Pyc<'a> {
     /// assert_eq!(Pyc::parse(&canonical)?.normalize(&options)?, canonical);
     /// # Ok::<(), marshalry::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Invalid`] if the code is not [valid](Self::validate), or if the file was read as another release
+    /// than its magic number names. [`ErrorKind::Inexpressible`] if the options ask for a hash and the release is older
+    /// than Python 3.7.
     pub fn normalize(&self, options: &NormalizeOptions) -> Result<Vec<u8>> {
         same_release(&self.header, &self.document)?;
         self.validate_code()?;

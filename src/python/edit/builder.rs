@@ -43,7 +43,7 @@ fn bad_edit(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::BadEdit, message)
 }
 
-/// The kinds are the cheaper test.
+/// Whether two keys are equal. The kinds are compared first, because that is much cheaper than comparing values.
 fn is_key(candidate: Value<'_>, key: Value<'_>) -> bool {
     candidate.kind() == key.kind() && candidate == key
 }
@@ -78,6 +78,11 @@ impl<'a> Builder<'_, 'a> {
 
     /// A container of any kind but code, for programs that copy values without naming each kind. The children are
     /// the items, the fields in order, or keys and values in turn.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if the kind is no container, or the number of children does not suit it.
+    /// [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn container(&mut self, kind: Kind, children: impl IntoIterator<Item = Id>) -> Result<Id> {
         let children = self.document.arena.indices(children)?;
         let fits = |tag: &Tag| match tag.spec().shape {
@@ -144,13 +149,22 @@ impl<'a> Builder<'_, 'a> {
         self.string(Kind::Str, value.as_bytes())
     }
 
-    /// A `str` that may hold surrogates. Fails on a number above 0x10FFFF.
+    /// A `str` that may hold surrogates.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] on a number above 0x10FFFF.
     pub fn str_from_code_points(&mut self, code_points: impl IntoIterator<Item = u32>) -> Result<Id> {
         let text = text::encode(code_points).ok_or_else(|| bad_edit("a code point is at most 0x10FFFF"))?;
         Ok(self.string(Kind::Str, &text))
     }
 
     /// A code object, from each of the release's [fields](crate::python::Release::code_fields) in any order.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if a field is missing, is given twice or is not one of the release, or if an integer does
+    /// not fit its field. [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn code(&mut self, fields: impl IntoIterator<Item = (Field, Id)>) -> Result<Id> {
         let layout = self.document.release.code_fields();
         let mut children = vec![None; layout.len()];
@@ -176,7 +190,7 @@ impl<'a> Builder<'_, 'a> {
         if !field.is_int() {
             return Ok((position, value.index));
         }
-        // A node of its own, as the field is no value that could be shared.
+        // An integer field is written without a tag and cannot be a reference, so it gets a node of its own.
         let node = code::int_field(release.spec(), field, value.as_i64()).map_err(bad_edit)?;
         Ok((position, self.document.arena.push(node)))
     }
@@ -193,6 +207,10 @@ impl<'a> Builder<'_, 'a> {
     /// assert_eq!(document.to_bytes()?, b"\xe9\x2a\0\0\0"); // marshal.dumps(42)
     /// # Ok::<(), marshalry::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn flag(&mut self, value: Id) -> Result<()> {
         let (index, node) = (self.index(value)?, self.document.get(value)?.node());
         if spec_of(node).slot != Slot::Never {
@@ -202,6 +220,10 @@ impl<'a> Builder<'_, 'a> {
     }
 
     /// Marks a `str` or a `bytes` as interned. It is written so where the release and the version can say it.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if the value is no string. [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn intern(&mut self, string: Id) -> Result<()> {
         let value = self.document.get(string)?;
         if !value.kind().spec().tags.iter().any(|tag| tag.spec().interned) {
@@ -213,6 +235,10 @@ impl<'a> Builder<'_, 'a> {
     }
 
     /// Makes a value the outermost one. Only what it holds is written.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn set_root(&mut self, value: Id) -> Result<()> {
         self.document.root = self.index(value)?;
         Ok(())
@@ -254,26 +280,70 @@ impl<'a> Builder<'_, 'a> {
     /// assert_eq!(document.to_bytes()?, b")\x02\xda\x01aT");
     /// # Ok::<(), marshalry::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if the container is of another kind, or the index is out of range.
+    /// [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn replace(&mut self, container: Id, index: usize, item: Id) -> Result<()> {
         self.splice(container, index, 1, Some(item))
     }
 
     /// Inserts an item into a tuple, list or set.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if the container is of another kind, or the index is past its length.
+    /// [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn insert(&mut self, container: Id, index: usize, item: Id) -> Result<()> {
         self.splice(container, index, 0, Some(item))
     }
 
     /// Appends an item to a tuple, list or set.
+    ///
+    /// ```
+    /// let mut document = marshalry::python::Document::parse(b"[\0\0\0\0")?; // []
+    /// let list = document.root().id();
+    /// let mut builder = document.builder();
+    /// let none = builder.none();
+    /// builder.push(list, none)?;
+    /// assert_eq!(document.to_bytes()?, b"[\x01\0\0\0N");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if the container is of another kind. [`ErrorKind::ForeignId`] if an id is of another
+    /// document.
     pub fn push(&mut self, container: Id, item: Id) -> Result<()> {
         self.insert(container, self.document.get(container)?.edges().len(), item)
     }
 
     /// Removes an item from a tuple, list or set.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if the container is of another kind, or the index is out of range.
+    /// [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn remove(&mut self, container: Id, index: usize) -> Result<()> {
         self.splice(container, index, 1, None)
     }
 
     /// Sets the value of the key that is [equal](Value) to `key`, by linear search, or appends the entry.
+    ///
+    /// ```
+    /// let mut document = marshalry::python::Document::parse(b"{z\x02onT0")?; // {"on": True}
+    /// let dict = document.root().id();
+    /// let mut builder = document.builder();
+    /// let (key, no) = (builder.str("on"), builder.bool(false));
+    /// builder.set_entry(dict, key, no)?;
+    /// assert_eq!(document.to_bytes()?, b"{z\x02onF0");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if the value is no mapping. [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn set_entry(&mut self, mapping: Id, key: Id, value: Id) -> Result<()> {
         let (mapping, length) = self.editable(mapping, |shape| shape == Shape::Pairs, "a mapping")?;
         let (key, entries) = (self.document.get(key)?, self.document.value(mapping).edges().as_chunks::<2>().0);
@@ -286,6 +356,10 @@ impl<'a> Builder<'_, 'a> {
     }
 
     /// Removes the entries whose key is equal to `key`, and tells whether there were any.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if the value is no mapping. [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn remove_entry(&mut self, mapping: Id, key: Id) -> Result<bool> {
         let (index, length) = self.editable(mapping, |shape| shape == Shape::Pairs, "a mapping")?;
         let (key, entries) = (self.document.get(key)?, self.document.value(index).edges().as_chunks::<2>().0);
@@ -296,6 +370,24 @@ impl<'a> Builder<'_, 'a> {
     }
 
     /// Replaces a field of a code object.
+    ///
+    /// ```
+    /// use marshalry::python::{Field, Pyc};
+    ///
+    /// # let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/greet.pyc"));
+    /// let mut pyc = Pyc::parse(bytes)?;
+    /// let module = pyc.code().value().id();
+    /// let mut builder = pyc.document_mut().builder();
+    /// let path = builder.str("/app/greet.py");
+    /// builder.set_field(module, Field::Filename, path)?;
+    /// assert_eq!(pyc.code().filename().unwrap().as_str(), Some("/app/greet.py"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if the value is no code object, the release lacks the field, or an integer does not fit
+    /// it. [`ErrorKind::ForeignId`] if an id is of another document.
     pub fn set_field(&mut self, code: Id, field: Field, value: Id) -> Result<()> {
         let (code, _) = self.editable(code, |shape| shape == Shape::Code, "a code object")?;
         let (position, value) = self.field(field, value)?;

@@ -7,7 +7,8 @@ use crate::python::model::{Document, Value, Visit, Walk};
 use crate::python::spec::{Hashable, Kind};
 use alloc::{vec, vec::Vec};
 
-/// Sharing can double at each level. If the copies would have more children than this, none is made.
+/// If each level of nesting shares the next, the number of copies doubles with each. So none is made if together
+/// they would have more children than this.
 const MOST_CHILDREN: u32 = 1 << 16;
 
 pub(crate) fn part_shared_code(document: &mut Document<'_>) {
@@ -39,7 +40,7 @@ pub(crate) fn part_shared_code(document: &mut Document<'_>) {
         let copy = arena.with_children(old.tag, &children).marked(old.marks);
         let copy = arena.push(copy);
         arena.children_mut(arena.node(parent))[position] = copy;
-        // A child without a cost is a copy itself.
+        // A child past the end of `costs` was made in this loop, so it holds code.
         let holds_code = |child: u32| costs.get(child as usize).is_none_or(|&cost| cost > 0);
         repeats.extend((0..children.len()).filter(|&at| holds_code(children[at])).map(|at| (copy, at)));
     }

@@ -19,7 +19,8 @@ enum Content<'d> {
     Constant(u8),
 }
 
-/// Nothing for a value whose identity shows: a mutable one, a code object, and NaN, which is equal only to itself.
+/// What a value is compared by. Gives nothing for one that must not be merged because a program could tell: a mutable
+/// value, a code object, and NaN, which `in` finds only by identity.
 #[inline]
 fn content(value: Value<'_>) -> Option<(Kind, Content<'_>)> {
     let (node, kind) = (value.node(), value.kind());
@@ -56,7 +57,7 @@ pub(crate) fn merge(document: &mut Document<'_>) {
             }
             Visit::Done(index) => {
                 prepare(document, index, &mut names, &mut digests);
-                // A value in a cycle is already held under its own index.
+                // A value in a cycle is not merged, because its own children already point at it.
                 if let Some(key) = content(document.value(index)).filter(|_| !cyclic.contains(&index)) {
                     let hash = hasher.hash_one(&key) as u32;
                     let is_equal = |&(other, other_hash): &(u32, u32)| {
@@ -87,7 +88,7 @@ pub(crate) fn merge(document: &mut Document<'_>) {
     }
 }
 
-/// The table takes bits from both ends of a hash.
+/// Widens a stored hash again. The table uses both the highest and the lowest bits, so both halves get it.
 fn spread(hash: u32) -> u64 {
     u64::from(hash) << 32 | u64::from(hash)
 }

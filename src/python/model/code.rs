@@ -13,6 +13,16 @@ include!(concat!(env!("OUT_DIR"), "/python_code.rs"));
 /// An accessor gives `None` for a field that the release lacks, or that has the wrong type in a file that fails
 /// [`validate`](super::Document::validate). [`varnames`](Self::varnames), [`cellvars`](Self::cellvars) and
 /// [`freevars`](Self::freevars) also work from Python 3.11 on, where they are not stored.
+///
+/// ```
+/// # let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/greet.pyc"));
+/// let pyc = marshalry::python::Pyc::parse(bytes)?;
+/// let greet = pyc.code().walk().last().unwrap();
+/// assert_eq!(greet.name().and_then(|name| name.as_text()), Some("greet"));
+/// assert_eq!(greet.argcount(), Some(1));
+/// assert_eq!(greet.lnotab(), None); // Python 3.14 has no such field.
+/// # Ok::<(), marshalry::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Code<'d>(pub(crate) Value<'d>);
 
@@ -72,7 +82,8 @@ impl<'d> Code<'d> {
         self.get(field)?.as_i64()?.try_into().ok()
     }
 
-    /// A field of names, or, where the release has one table for all, those names whose kind has the bit.
+    /// The names in a field such as `cellvars`. From Python 3.11 on all variables share one table, and `bit` picks the
+    /// field's names out of it.
     fn variables(self, field: Field, bit: u8) -> Option<Vec<Value<'d>>> {
         if let Some(names) = self.get(field) {
             return Some(names.items()?.collect());

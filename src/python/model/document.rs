@@ -33,7 +33,8 @@ pub struct Document<'a> {
     pub(crate) limits: Limits,
     /// Where the value lay in the input.
     pub(crate) span: Range<usize>,
-    /// Which references, counted in the order written, had the flag bit.
+    /// Which references, counted in the order written, had the flag bit. The bit means nothing there, and a reference
+    /// has no node to keep it in, but it must be written back.
     pub(crate) flagged_references: Vec<u32>,
     /// Whether tags and flags may no longer fit the values.
     pub(crate) edited: bool,
@@ -46,6 +47,12 @@ impl<'a> Document<'a> {
     }
 
     /// The same for another release.
+    ///
+    /// ```
+    /// let document = marshalry::python::Document::for_release("2.7".parse()?);
+    /// assert_eq!(document.to_bytes()?, b"N");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     pub fn for_release(release: Release) -> Self {
         let mut arena = Arena::new();
         arena.nodes.extend_from_slice(CONSTANTS);
@@ -62,6 +69,7 @@ impl<'a> Document<'a> {
         }
     }
 
+    /// Gives the document the input that its nodes point into.
     pub(crate) fn attach(self, input: Cow<'_, [u8]>) -> Document<'_> {
         self.map_arena(|arena| arena.attach(input))
     }
@@ -71,13 +79,21 @@ impl<'a> Document<'a> {
         Document { arena: map(arena), root, release, magic, limits, span, flagged_references, edited }
     }
 
-    /// A copy to rework for writing, which borrows the input.
+    /// A copy that can be changed on the way to writing it, while this document stays as it is.
     pub(crate) fn draft(&self) -> Document<'_> {
         let (span, flagged_references) = (self.span.clone(), self.flagged_references.clone());
         Document { arena: self.arena.draft(), span, flagged_references, ..*self }
     }
 
     /// Copies what is borrowed from the input. Ids stay valid.
+    ///
+    /// ```
+    /// let bytes = b"z\x02hi".to_vec();
+    /// let document = marshalry::python::Document::parse(&bytes)?.into_owned();
+    /// drop(bytes);
+    /// assert_eq!(document.root().as_str(), Some("hi"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     pub fn into_owned(self) -> Document<'static> {
         self.map_arena(Arena::into_owned)
     }
@@ -104,7 +120,11 @@ impl<'a> Document<'a> {
         Reachable::new(&self.arena, &self.root, children).map(|index| self.value(index))
     }
 
-    /// The value that an id names. Fails for an id of another document.
+    /// The value that an id names.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::ForeignId`](crate::ErrorKind::ForeignId) for an id of another document.
     #[inline]
     pub fn get(&self, id: Id) -> Result<Value<'_>> {
         self.arena.index(id).map(|index| self.value(index))
@@ -121,6 +141,12 @@ impl<'a> Document<'a> {
     }
 
     /// The bytes that followed the value. Python ignores them, and [`to_bytes`](Self::to_bytes) writes them back.
+    ///
+    /// ```
+    /// let document = marshalry::python::Document::parse(b"Nxyz")?;
+    /// assert_eq!(document.trailing(), b"xyz");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     pub fn trailing(&self) -> &[u8] {
         self.arena.input().get(self.span.end..).unwrap_or_default()
     }

@@ -77,6 +77,13 @@ impl<'d> Value<'d> {
     }
 
     /// An `int` that fits.
+    ///
+    /// ```
+    /// let document = marshalry::python::Document::parse(b"i\x2a\0\0\0")?;
+    /// assert_eq!(document.root().as_i64(), Some(42));
+    /// assert_eq!(document.root().as_f64(), None);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     #[inline]
     pub fn as_i64(self) -> Option<i64> {
         if let Scalar::Int(value) = self.scalar()? { Some(value) } else { None }
@@ -159,6 +166,13 @@ impl<'d> Value<'d> {
     }
 
     /// The items of a tuple, list or set in the order written, or the start, stop and step of a slice.
+    ///
+    /// ```
+    /// let document = marshalry::python::Document::parse(b")\x02TF")?; // (True, False)
+    /// let items: Vec<_> = document.root().items().unwrap().map(|item| item.as_bool()).collect();
+    /// assert_eq!(items, [Some(true), Some(false)]);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     #[inline]
     pub fn items(self) -> Option<Items<'d>> {
         matches!(spec_of(self.node()).shape, Shape::Items | Shape::Fields(_))
@@ -166,6 +180,14 @@ impl<'d> Value<'d> {
     }
 
     /// The keys and values of a mapping in the order written, duplicate keys included.
+    ///
+    /// ```
+    /// let document = marshalry::python::Document::parse(b"{z\x02onT0")?; // {"on": True}
+    /// for (key, value) in document.root().entries().unwrap() {
+    ///     assert_eq!((key.as_str(), value.as_bool()), (Some("on"), Some(true)));
+    /// }
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     #[inline]
     pub fn entries(self) -> Option<Entries<'d>> {
         matches!(spec_of(self.node()).shape, Shape::Pairs)
@@ -180,6 +202,12 @@ impl<'d> Value<'d> {
 
     /// A mapping's value for a `str` or `bytes` key, by linear search, or a field of a code object or slice. Of
     /// duplicate keys the last counts, as in Python.
+    ///
+    /// ```
+    /// let document = marshalry::python::Document::parse(b"{z\x02onT0")?; // {"on": True}
+    /// assert_eq!(document.root().get("on").and_then(|value| value.as_bool()), Some(true));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     pub fn get(self, key: &str) -> Option<Self> {
         let Some(mut entries) = self.entries() else {
             let mut names =

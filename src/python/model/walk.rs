@@ -8,7 +8,7 @@ use alloc::{string::String, vec, vec::Vec};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Visit {
-    /// The first meeting with a value is over, and all its children have been visited.
+    /// A value is met for the first time. A container comes after all its children.
     Done(u32),
     /// A value that is done is met again.
     Again(u32),
@@ -23,8 +23,8 @@ enum State {
     Done,
 }
 
-/// It holds no borrow, so the document may be changed between steps. Integer fields of code objects are not values,
-/// and are passed over.
+/// The state of a walk. It does not borrow the document, so that the caller can change nodes between steps. The integer
+/// fields of code objects are passed over, because they have no tag and cannot be shared.
 pub(crate) struct Walk {
     root: Option<u32>,
     /// Each open container, and how many of its children have been taken.
@@ -79,7 +79,8 @@ impl Walk {
         }
     }
 
-    /// Passes over the leaves that come next among the children of the innermost container.
+    /// Passes over the children without children of their own that come next. This is quicker for a caller that cares
+    /// only about containers.
     #[inline(always)]
     pub(crate) fn skip_leaves(&mut self, document: &Document<'_>) {
         let (arena, Some((parent, taken))) = (&document.arena, self.open.last_mut()) else { return };

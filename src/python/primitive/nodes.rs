@@ -7,6 +7,7 @@ use crate::wire::{Arena, Node};
 use alloc::vec::Vec;
 use num_bigint::Sign;
 
+/// A value that has no children.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Scalar<'d> {
     None,
@@ -22,7 +23,7 @@ pub(crate) enum Scalar<'d> {
 }
 
 impl<'d> Scalar<'d> {
-    /// `bytes` are the node's. Gives nothing for a container.
+    /// Decodes a node, given the bytes that it points at. Gives nothing for a container.
     #[inline(always)]
     pub(crate) fn of(node: Node, bytes: &'d [u8]) -> Option<Self> {
         Some(match spec_of(node).shape {
@@ -38,6 +39,7 @@ impl<'d> Scalar<'d> {
         })
     }
 
+    /// The rarer shapes, which stand apart so that `of` stays small enough to inline.
     fn decoded(node: Node, bytes: &'d [u8]) -> Option<Self> {
         let (first, rest) = split_text(bytes);
         Some(match spec_of(node).shape {
@@ -67,7 +69,8 @@ pub(crate) fn complex(arena: &mut Arena<'_>, real: f64, imaginary: f64) -> Node 
     arena.with_bytes(tag, &float_payload(&[real, imaginary], Shape::Complex))
 }
 
-/// A string under its kind's widest tag that is interned, or that is not. It must be respelled before it is written.
+/// The same string, marked as interned or as not. It gets the widest such tag, so its final tag must still be chosen
+/// before it is written.
 #[inline]
 pub(crate) fn interned(mut node: Node, interned: bool) -> Node {
     node.tag = spec_of(node).kind.tag_where(|tag| tag.interned == interned && tag.shape != Shape::Latin1);

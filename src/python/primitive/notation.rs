@@ -9,11 +9,13 @@ use crate::wire::{Node, text::is_printable};
 use alloc::{format, string::String};
 use core::fmt::Write;
 
-/// Python itself prints no more than 4,300 decimal digits, because the conversion takes quadratic time.
+/// Integers with more digits of base 2^15 than this are printed in hexadecimal. Python itself prints no more than 4,300
+/// decimal digits, because the conversion takes quadratic time.
 const MOST_DIGITS_IN_DECIMAL: usize = 950;
-/// Up to here, a cut would save little.
+/// Integers of up to this many digits are printed whole even where room is short, as cutting them would save little.
 const DIGITS_NEVER_CUT: usize = 20;
 
+/// How a value is shown: a scalar as its text, and a container as what stands around and between its children.
 pub(crate) fn of(node: Node, bytes: &[u8], release: &ReleaseSpec, limit: usize) -> Notation {
     let (tag, kind) = (spec_of(node), spec_of(node).kind.spec());
     if !node.is_parent() {
@@ -112,4 +114,27 @@ fn quoted(prefix: &str, kind: Kind, points: impl Iterator<Item = u32> + Clone, b
         let _ = write!(out, "… ({} bytes)", bytes.len());
     }
     out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::python::spec::Release;
+
+    // The expected texts are Python's `repr`.
+
+    #[test]
+    fn numbers() {
+        assert_eq!([1.0, 1e22, f64::NAN].map(float), ["1.0", "1e+22", "nan"]);
+        assert_eq!([complex(0.0, 1.0), complex(-0.0, 0.5), complex(1.5, -2.0)], ["1j", "(-0+0.5j)", "(1.5-2j)"]);
+    }
+
+    #[test]
+    fn strings_have_the_prefix_of_their_release() {
+        let (python2, python3) = ("2.7".parse::<Release>().unwrap().spec(), Release::default().spec());
+        assert_eq!(excerpt(Kind::Bytes, b"\x05\n\xff'", python3), r#"b"\x05\n\xff'""#);
+        assert_eq!(excerpt(Kind::Bytes, b"'\"", python2), r#"'\'"'"#);
+        assert_eq!(excerpt(Kind::Str, b"\xc3\xa9\xed\xa0\x80", python3), r"'é\ud800'");
+        assert_eq!(excerpt(Kind::Str, b"a", python2), "u'a'");
+    }
 }

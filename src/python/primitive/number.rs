@@ -79,7 +79,7 @@ pub(crate) fn float_parser(release: &ReleaseSpec) -> fn(&[u8]) -> Option<f64> {
     if Kind::Float.spec().tags.iter().all(|&tag| release.reads(tag)) { parse_float } else { parse_c_float }
 }
 
-/// Splits one text off the payload of a text float.
+/// Splits the payload of a text float into its first text, which has a length byte in front, and the rest.
 pub(crate) fn split_text(payload: &[u8]) -> (&[u8], &[u8]) {
     payload.split_first().and_then(|(&length, rest)| rest.split_at_checked(length.into())).unwrap_or_default()
 }
@@ -111,5 +111,53 @@ pub(crate) fn general(value: f64, scientific: &str, threshold: i32) -> String {
         -4..0 => format!("{sign}0.{}{digits}", "0".repeat((-exponent - 1) as usize)),
         0.. if exponent < threshold => format!("{sign}{}", with_point(exponent as usize + 1)),
         _ => format!("{sign}{}e{exponent:+03}", with_point(1)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The digits are those of `marshal.dumps(2**64)` and `marshal.dumps(-2**63)`.
+    #[test]
+    fn digits_go_both_ways() {
+        let large = BigInt::from(1u128 << 64);
+        assert_eq!(digit_bytes(&large), [0, 0, 0, 0, 0, 0, 0, 0, 0x10, 0]);
+        let digits = Digits { negative: false, digits: &[[0, 0], [0, 0], [0, 0], [0, 0], [0x10, 0]] };
+        assert_eq!((digits.to_bigint(), digits.to_i64()), (large, None));
+
+        let digits = &[[0, 0], [0, 0], [0, 0], [0, 0], [8, 0]];
+        assert_eq!(Digits { negative: true, digits }.to_i64(), Some(i64::MIN));
+        assert_eq!(Digits { negative: false, digits }.to_i64(), None);
+        assert_eq!(digit_bytes(&BigInt::ZERO), []);
+    }
+
+    /// The texts are Python's `'%.17g' % x`, and `repr(x)` without `.0`.
+    #[test]
+    fn floats_are_printed_as_python_prints_them() {
+        let cases = [
+            (0.1, "0.10000000000000001", "0.1"),
+            (-0.0, "-0", "-0"),
+            (100.0, "100", "100"),
+            (1e-4, "0.0001", "0.0001"),
+            (1e-5, "1.0000000000000001e-05", "1e-05"),
+            (1e16, "10000000000000000", "1e+16"),
+            (1e17, "1e+17", "1e+17"),
+            (f64::NEG_INFINITY, "-inf", "-inf"),
+            (-f64::NAN, "nan", "nan"),
+        ];
+        for (value, seventeen_digits, shortest) in cases {
+            assert_eq!((&*float_text(value), &*shortest_float_text(value)), (seventeen_digits, shortest));
+        }
+    }
+
+    #[test]
+    fn float_text_is_read_as_python_reads_it() {
+        assert_eq!(parse_float(b"1\0junk"), Some(1.0));
+        assert_eq!(parse_float(b"+Infinity"), Some(f64::INFINITY));
+        for refused in [&b" 1"[..], b"1_0", b"", b"-1.#INF"] {
+            assert_eq!(parse_float(refused), None);
+        }
+        assert_eq!(parse_c_float(b"-1.#INF"), Some(f64::NEG_INFINITY));
     }
 }

@@ -1,4 +1,4 @@
-//! The steps of a path into a Python value.
+//! The paths that errors give to a place in a value, such as `code.consts[3].names`.
 
 use crate::python::spec::{Kind, ReleaseSpec, Shape, spec_of};
 use crate::wire::Node;
@@ -20,7 +20,8 @@ pub(crate) fn field_name(parent: Node, release: &ReleaseSpec, position: usize) -
     }
 }
 
-/// The step to a child. `key` shows the child before it.
+/// The part of a path that leads from a container to one of its children. In a mapping, the step to a value shows its
+/// key, which `key` prints.
 pub(crate) fn step(parent: Node, release: &ReleaseSpec, position: usize, key: impl FnOnce() -> String) -> String {
     match (field_name(parent, release, position), spec_of(parent).shape) {
         (Some(name), _) => format!(".{name}"),

@@ -1,4 +1,7 @@
 //! Choosing the tag of one value, and giving the value that tag.
+//!
+//! Most kinds have several tags: a `str` has six. Which of them a value was written with, and with which flag, is its
+//! spelling.
 
 use super::nodes::{Scalar, digits, float_payload, set_flag};
 use super::text;
@@ -12,7 +15,8 @@ pub(crate) fn fits_signed(value: i64, width: u8) -> bool {
     matches!(value >> (8 * u32::from(width) - 1), 0 | -1)
 }
 
-/// Whether a tag of the node's kind can hold it. Latin-1 tags take text up to the code point `highest`.
+/// Whether a tag of the node's kind can hold it. A Latin-1 tag takes text up to the code point `highest`, because
+/// Python writes only ASCII under such a tag but reads any byte.
 #[inline]
 pub(crate) fn fits(arena: &Arena<'_>, node: Node, tag: Tag, highest: u32) -> bool {
     let fits_size = |size: usize| size <= if tag.spec().width == 1 { u8::MAX.into() } else { i32::MAX as usize };
@@ -45,7 +49,7 @@ pub(crate) fn choose(arena: &Arena<'_>, node: Node, release: &ReleaseSpec, versi
     })
 }
 
-/// The value under the tag that the release's own writer would give it.
+/// The same value under the tag that the release's own writer would give it.
 #[inline]
 pub(crate) fn afresh(arena: &mut Arena<'_>, node: Node, release: Release, version: u8) -> Result<Node> {
     match choose(arena, node, release.spec(), version) {

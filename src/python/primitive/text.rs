@@ -27,7 +27,7 @@ pub(crate) fn whole_characters(excerpt: &[u8]) -> &[u8] {
     &rest[..first_fault(rest).unwrap_or(rest.len())]
 }
 
-/// The code points of text that has no fault.
+/// The code points of text in which [`first_fault`] finds nothing.
 pub(crate) fn code_points(mut text: &[u8]) -> impl Iterator<Item = u32> + Clone {
     core::iter::from_fn(move || {
         let (&first, rest) = text.split_first()?;
@@ -38,7 +38,7 @@ pub(crate) fn code_points(mut text: &[u8]) -> impl Iterator<Item = u32> + Clone 
     })
 }
 
-/// Text whose code points each fit a byte.
+/// Turns text whose code points are all below 256 into a byte for each.
 #[cold]
 pub(crate) fn to_latin1(text: &[u8]) -> Vec<u8> {
     code_points(text).map(|point| point as u8).collect()
@@ -61,7 +61,8 @@ pub(crate) fn encode(code_points: impl IntoIterator<Item = u32>) -> Option<Vec<u
 
 /// Whether the first `length` bytes of `window` are ASCII.
 ///
-/// Most strings are short. Testing a fixed stretch under a mask has no branch that depends on their length.
+/// Most strings are short, and a loop over a short string ends in a mispredicted branch. So 32 bytes are always
+/// loaded, and a mask hides those past the string's end. That is why `window` goes on after the string.
 #[inline(always)]
 pub(crate) fn is_ascii_prefix(window: &[u8], length: usize) -> bool {
     const CHUNK: usize = 32;
@@ -79,4 +80,43 @@ pub(crate) fn is_ascii_prefix(window: &[u8], length: usize) -> bool {
     // The last chunk overlaps the others, which spares a loop over the odd bytes.
     let Some(last) = text.last_chunk() else { return text.is_ascii() };
     text.as_chunks().0.iter().fold(high(last, HIGH_BITS), |all, chunk| all | high(chunk, HIGH_BITS)) == 0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Python's `"a\xe9\ud83d\udc0d\U0001f40d".encode("utf-8", "surrogatepass")`.
+    const TEXT: &[u8] = b"a\xc3\xa9\xed\xa0\xbd\xed\xb0\x8d\xf0\x9f\x90\x8d";
+    const POINTS: [u32; 5] = [0x61, 0xe9, 0xd83d, 0xdc0d, 0x1f40d];
+
+    #[test]
+    fn two_surrogates_stay_two() {
+        assert_eq!(first_fault(TEXT), None);
+        assert!(code_points(TEXT).eq(POINTS));
+        assert_eq!(encode(POINTS).unwrap(), TEXT);
+        assert_eq!(encode([0x11_0000]), None);
+    }
+
+    #[test]
+    fn a_fault_is_found_after_a_surrogate() {
+        assert_eq!(first_fault(b"\xed\xa0\x80\xed\xa0"), Some(3));
+        assert_eq!(first_fault(b"a\xc0\x80"), Some(1));
+    }
+
+    #[test]
+    fn an_excerpt_loses_its_cut_characters() {
+        assert_eq!(whole_characters(&TEXT[2..11]), &TEXT[3..9]);
+    }
+
+    #[test]
+    fn only_the_prefix_counts_as_ascii() {
+        for size in [1, 31, 32, 33, 70] {
+            for high in 0..size {
+                let mut window = alloc::vec![b'a'; size];
+                window[high] = 0x80;
+                assert!((0..=size).all(|length| is_ascii_prefix(&window, length) == (length <= high)));
+            }
+        }
+    }
 }

@@ -10,6 +10,15 @@ use crate::wire::{Cursor, Input, Silent, Trace, refuse_trailing};
 use crate::{Limits, Result};
 
 /// How to parse.
+///
+/// ```
+/// use marshalry::python::{Document, Kind, ReadOptions};
+///
+/// // In Python 2 this tag makes a byte string, and in Python 3 text.
+/// let options = ReadOptions::new().release("2.7".parse()?).allow_code(false);
+/// assert_eq!(Document::parse_with(b"t\x01\0\0\0a", &options)?.root().kind(), Kind::Bytes);
+/// # Ok::<(), marshalry::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct ReadOptions {
     pub(crate) release: Option<Release>,
@@ -69,11 +78,29 @@ impl<'a> Document<'a> {
     /// Parses a value as `marshal.loads` of Python 3.14 does. Bytes after it are [kept](Self::trailing).
     ///
     /// A value can be well formed and still not load, as a list in a set: [`validate`](Self::validate) tells.
+    ///
+    /// ```
+    /// let document = marshalry::python::Document::parse(b"[\x01\0\0\0z\x02hi")?; // ["hi"]
+    /// assert_eq!(document.root().at(0).unwrap().as_str(), Some("hi"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Truncated`](crate::ErrorKind::Truncated), [`ErrorKind::UnknownTag`](crate::ErrorKind::UnknownTag),
+    /// [`ErrorKind::Malformed`](crate::ErrorKind::Malformed) or
+    /// [`ErrorKind::BadReference`](crate::ErrorKind::BadReference) for damaged data, with the offset and the path of
+    /// the fault. [`ErrorKind::LimitExceeded`](crate::ErrorKind::LimitExceeded) past one of the [`Limits`].
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
         Self::parse_with(bytes, &ReadOptions::new())
     }
 
     /// Parses a value with options.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`parse`](Self::parse), and [`ErrorKind::CodeNotAllowed`](crate::ErrorKind::CodeNotAllowed) if the
+    /// options forbid a code object that is there.
     pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
         let document = Self::parse_at(bytes, 0, options, &mut Silent)?;
         if options.deny_trailing {

@@ -1,4 +1,4 @@
-//! The reader: one loop, with its own stack of open containers.
+//! The reader's loop. It keeps its own stack of open containers, so that no depth of input can overflow the call stack.
 
 use super::{ReadOptions, report};
 use crate::python::model::Document;
@@ -9,14 +9,17 @@ use alloc::vec::Vec;
 
 include!(concat!(env!("OUT_DIR"), "/python_read.rs"));
 
-/// The count of a container that has an end tag instead. The input limit keeps it out of reach.
+/// Stands for the count of a container that has an end tag instead. The limit on input is too low for so many values,
+/// so counting down from it never reaches zero.
 pub(super) const UNTIL_END: usize = u32::MAX as usize;
 /// Stands in the slot of a container that cannot be referred to before it ends.
 pub(super) const UNFINISHED: u32 = u32::MAX;
 
-/// What a tag and its payload amount to. The numbers are whole words, which need no packing into a `Result`.
+/// What reading one tag and its payload gave. The numbers are `usize` rather than `u32`, so that a `Result<Step>` is
+/// returned in two registers without being packed.
 #[derive(Clone, Copy)]
 pub(super) enum Step {
+    /// A whole value, by the index of its node.
     Value(usize),
     /// A container was opened, and this many values follow.
     Opened(usize),
@@ -41,7 +44,7 @@ pub(super) struct Frame {
     pub(super) first: u32,
     /// How many values its parent lacked when it was opened.
     pub(super) parent_lacks: u32,
-    /// The slot to fill when it ends, or one that does not exist.
+    /// The slot to fill when it ends, if it cannot be referred to before. Otherwise `u32::MAX`, which is no slot.
     pub(super) late_slot: u32,
 }
 
@@ -51,7 +54,9 @@ pub(super) struct Tables {
     /// The children of all open containers.
     pub(super) pending: Vec<u32>,
     pub(super) frames: Vec<Frame>,
+    /// The node of each reference slot.
     pub(super) slots: Vec<u32>,
+    /// How many references have been read.
     pub(super) references: u32,
     pub(super) flagged_references: Vec<u32>,
 }
@@ -85,7 +90,7 @@ pub(super) fn read(
 ) -> Result<Document<'static>> {
     let (start, release) = (input.position(), options.release.unwrap_or_default());
     let mut arena = Arena::new();
-    // Guesses that suit compiled code, which is most of what is read.
+    // The divisors are rough ratios of compiled code, which is most of what is read. A wrong guess only costs time.
     arena.nodes.reserve(CONSTANTS.len() + 16 + expected / 24);
     arena.edges.reserve(expected / 14);
     arena.nodes.extend_from_slice(CONSTANTS);
@@ -106,7 +111,9 @@ pub(super) fn read(
     Ok(Document { arena, root, release, magic: None, limits: options.limits, span, flagged_references, edited: false })
 }
 
-#[inline(never)] // As arguments, the input and the tables are known not to overlap.
+/// This is a function of its own because the compiler knows that `&mut` arguments do not overlap. It can then keep
+/// the position in the input in a register while the tables grow.
+#[inline(never)]
 fn value(input: &mut impl Input, trace: &mut impl Trace, tables: &mut Tables, options: &ReadOptions) -> Result<u32> {
     let (release, max_depth) =
         (options.release.unwrap_or_default().spec(), options.limits.depth_or(Limits::PYTHON_DEPTH));
@@ -128,7 +135,7 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
             let start = self.input.position();
             let byte = self.input.byte()?;
             let (tag, slots_before) = (tags[usize::from(byte)], self.tables.slots.len());
-            // Half of all values are references, and a plain test of the byte is settled sooner than a jump by table.
+            // In compiled code half of all values are references. Testing for them first is faster than the `match`.
             let step = if u16::from(byte) == reference { self.reference(0) } else { self.payload(tag, byte) };
             let step = step.map_err(|error| error.at(start))?;
             if let Some(tag) = tag.filter(|_| T::ON) {
@@ -169,7 +176,8 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
         Ok(Step::Opened(count))
     }
 
-    /// Goes on with a container that has all the values asked for so far. Tells how many the innermost one now lacks.
+    /// Goes on with a container that has all the values asked for so far. A code object may have more fields, and any
+    /// other container is closed. Tells how many values the innermost open container now lacks.
     #[inline(always)]
     fn resume(&mut self, frame: Frame) -> Result<usize> {
         if matches!(frame.tag.spec().shape, Shape::Code) {

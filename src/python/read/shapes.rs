@@ -54,7 +54,7 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
         Step::Value(index as usize)
     }
 
-    /// Takes bytes, and gives a node for them with their offset.
+    /// Takes `length` bytes. Gives a node that points at them, and the offset at which they start.
     #[inline(always)]
     fn run(&mut self, tag: Tag, length: usize) -> Result<(Node, usize)> {
         let start = self.input.position();
@@ -73,7 +73,8 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
         let Some(frame) = open.filter(|frame| matches!(frame.tag.spec().shape, Shape::Pairs)) else {
             return Err(malformed("NULL stands where a value is needed"));
         };
-        // Before 3.4 the dict goes on after such a NULL. No writer makes one, so it is refused, not misread.
+        // From 3.4 on, NULL in place of a value ends the dict. Older releases drop the key and read on, which a
+        // document cannot express. No Python writes it, so it is refused rather than misread.
         if !self.release.has_flag && (self.tables.pending.len() - frame.first as usize) % 2 == 1 {
             return Err(malformed("NULL stands where a key's value is needed"));
         }

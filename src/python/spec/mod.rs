@@ -30,7 +30,7 @@ pub(crate) mod mark {
 /// What a node of a tag holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
-    /// A reference or a mapping's end. No node has it.
+    /// A reference or a mapping's end. These are not values, so no node of a document has such a tag.
     Marker,
     None,
     Bool(bool),
@@ -41,16 +41,16 @@ pub(crate) enum Shape {
     Digits,
     /// The bits of an `f64`.
     Float,
-    /// The bytes of two.
+    /// The bytes of two `f64`.
     Complex,
     /// The payload as written: a length and text.
     TextFloat,
-    /// The same twice.
+    /// Two such payloads in a row.
     TextComplex,
     Bytes,
     /// UTF-8 that may have surrogates.
     Utf8,
-    /// UTF-8 too; see [`mark::TRANSCODED`].
+    /// Text that is written as Latin-1. The node holds it as UTF-8, like all other text.
     Latin1,
     Items,
     /// Keys and values in turn. An odd last one is a key that CPython reads and drops.
@@ -60,14 +60,19 @@ pub(crate) enum Shape {
     Code,
 }
 
-/// When a reference to a value becomes valid.
+/// Whether a value takes a slot, and when a reference to it becomes valid. Slots are the numbered table through which
+/// marshal shares values: a flagged value takes the next one, and a reference gives that number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Slot {
+    /// It takes none, even if it is flagged.
     Never,
+    /// It has no children, and can be referred to as soon as it is read.
     AtOnce,
-    /// At once, and without a flag.
+    /// The same, but it takes a slot without a flag, as Python 2's interned strings do.
     Always,
+    /// Its own children can refer to it, which makes a cycle.
     BeforeContents,
+    /// It takes its number before its children do, but they cannot refer to it.
     AfterContents,
 }
 
@@ -79,6 +84,7 @@ pub(crate) struct TagSpec {
     /// The bytes of the payload's integer, length or count.
     pub(crate) width: u8,
     pub(crate) slot: Slot,
+    /// The first marshal version that writes it.
     pub(crate) since: u8,
     pub(crate) interned: bool,
 }
@@ -121,6 +127,7 @@ pub(crate) struct KindSpec {
     pub(crate) open: &'static str,
     pub(crate) close: &'static str,
     pub(crate) empty: &'static str,
+    /// Whether a single item is printed with a comma after it, as in `(1,)`.
     pub(crate) marks_single: bool,
 }
 
@@ -130,7 +137,8 @@ impl Kind {
         &KINDS[self as usize]
     }
 
-    /// The tag that a new node of this kind has until the writer chooses.
+    /// The last of this kind's tags that passes a test, which is the one that holds the most values. A new node has
+    /// such a tag until the writer chooses the final one.
     #[inline(always)]
     pub(crate) fn tag_where(self, suits: impl Fn(&TagSpec) -> bool) -> u8 {
         self.spec().tags.iter().rfind(|tag| suits(tag.spec())).map_or(0, |&tag| tag as u8)
@@ -226,7 +234,7 @@ pub(crate) struct ReleaseSpec {
     written: &'static [bool; TAGS.len()],
     /// The tags that are read here, but that the release itself does not load.
     pub(crate) refused: &'static [Tag],
-    /// The tags that make a Python type of their own within their kind.
+    /// The tags that make a Python type of their own within their kind, as Python 2's `long` is among integers.
     pub(crate) own_types: &'static [Tag],
     pub(crate) end: Tag,
     pub(crate) reference: Option<Tag>,

@@ -7,7 +7,8 @@ use core::{fmt, str::FromStr};
 
 /// A release of CPython or PyPy, which decides the tags, the code object's fields and the `.pyc` header.
 ///
-/// The default is CPython 3.14, and stays so when newer releases are added. A pre-release whose format differs has its release's name, but is not equal to it.
+/// The default is CPython 3.14, and stays so when newer releases are added. A pre-release whose format differs has its
+/// release's name, but is not equal to it.
 ///
 /// ```
 /// use marshalry::python::{Field, Release};
@@ -21,11 +22,18 @@ use core::{fmt, str::FromStr};
 pub struct Release(u16);
 
 impl Release {
+    /// Every row of the table: the final releases, and the stretches of pre-releases that differ from them.
     fn stages() -> impl DoubleEndedIterator<Item = Self> + Clone {
         (0..RELEASES.len() as u16).map(Self)
     }
 
     /// Every final release: CPython's from the oldest on, then PyPy's.
+    ///
+    /// ```
+    /// let names: Vec<_> = marshalry::python::Release::all().map(|release| release.name()).collect();
+    /// assert!(names.contains(&"2.7") && names.contains(&"pypy3.11"));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     pub fn all() -> impl DoubleEndedIterator<Item = Self> + Clone {
         Self::stages().filter(|release| release.spec().is_final)
     }

@@ -1,4 +1,7 @@
-//! The writer's inner loop. It calls nothing, so that its state stays in registers, and stops for all that would.
+//! The writer's inner loop, which writes the common values: numbers, short strings, references and containers.
+//!
+//! It calls no function, because a call would force its state out of the registers and into memory. Where it would need
+//! one, as to grow the output or copy a long string, it returns a [`Stop`] and lets its caller do that.
 
 use crate::python::spec::{FLAG_BIT, Tag, mark};
 use crate::wire::Node;
@@ -8,11 +11,13 @@ use core::slice::Iter;
 /// What follows a tag, as far as this loop cares.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Payload {
-    /// Constants, integers and floats take one path, so that no mix of them is a branch to mispredict.
+    /// Up to eight bytes that the node holds itself. Constants, integers and floats share this case, so that a list
+    /// that mixes them has no branch to mispredict.
     Bits,
     String,
     Items,
     Pairs,
+    /// The loop leaves the value to its caller.
     Other,
 }
 
@@ -22,7 +27,7 @@ pub(super) enum Payload {
 pub(super) struct Form {
     pub(super) payload: Payload,
     pub(super) byte: u8,
-    /// The size of the bits, the length or the count.
+    /// How many bytes the number after the tag has, be it the value, a length or a count.
     pub(super) width: u8,
 }
 
@@ -49,6 +54,7 @@ pub(super) struct Frame<'d> {
     pub(super) end: Option<u8>,
 }
 
+/// Why the loop returned.
 pub(super) enum Stop<'d> {
     Done,
     OutputFull,
@@ -60,6 +66,7 @@ pub(super) enum Stop<'d> {
     FlaggedReference(u32),
 }
 
+/// The loop's state, which lasts from one start of it to the next.
 pub(super) struct Run<'d, 'w> {
     pub(super) nodes: &'d [Node],
     pub(super) edges: &'d [u32],
@@ -107,7 +114,7 @@ impl<'d> Run<'d, '_> {
                 continue;
             }
             let Form { payload, byte, width } = super::writer::FORMS[usize::from(node.tag)];
-            // The mask shows the compiler that the head fits.
+            // No width is above 8. The mask proves to the compiler that the head fits, which removes a bounds check.
             let (byte, width) = (flagged_if(node.has(mark::FLAG), byte), usize::from(width & 0xf));
             if payload == Payload::Bits {
                 let used = fill_head(space, byte, node.bits(), width);
@@ -116,6 +123,7 @@ impl<'d> Run<'d, '_> {
             }
             let head = fill_head(space, byte, node.len() as u64, width);
             if payload == Payload::String {
+                // A copy of a fixed size needs no call. What it writes past the string is overwritten next.
                 let is_plain = node.len() <= CHUNK && !node.has(mark::TRANSCODED);
                 let Some(chunk) = node.window_in(&self.pools).first_chunk::<CHUNK>().filter(|_| is_plain) else {
                     break Stop::Node(node);
@@ -136,7 +144,8 @@ impl<'d> Run<'d, '_> {
         (stop, room.len())
     }
 
-    /// Gives a value that needs one its slot, unless it has been written before.
+    /// The slot of a value that has been written before, which must now be a reference. A value that is met for the
+    /// first time takes the next slot, if it needs one.
     #[inline(always)]
     fn slot_taken_earlier(&mut self, index: u32, node: &Node) -> Option<u32> {
         if !node.has(mark::SLOT) {

@@ -97,11 +97,30 @@ impl Default for WriteOptions {
 
 impl Document<'_> {
     /// Writes the value. What was parsed keeps its spelling, so an unedited document gives its input back.
+    ///
+    /// ```
+    /// let bytes = b"\xda\x02hi"; // flagged and interned, as CPython often writes it
+    /// assert_eq!(marshalry::python::Document::parse(bytes)?.to_bytes()?, bytes);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Only for a document that was built or edited. [`ErrorKind::Inexpressible`](crate::ErrorKind::Inexpressible) if
+    /// its release lacks one of its kinds or cannot write one of its cycles, and
+    /// [`ErrorKind::LimitExceeded`](crate::ErrorKind::LimitExceeded) past one of the [`Limits`].
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         self.to_bytes_with(&WriteOptions::new())
     }
 
     /// Writes the value with options.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`to_bytes`](Self::to_bytes), for the chosen release and version.
+    /// [`ErrorKind::UnsupportedVersion`](crate::ErrorKind::UnsupportedVersion) if that release lacks the version, and
+    /// [`ErrorKind::CodeNotAllowed`](crate::ErrorKind::CodeNotAllowed) if the options forbid a code object that is
+    /// there.
     pub fn to_bytes_with(&self, options: &WriteOptions) -> Result<Vec<u8>> {
         self.write_after(&[], options)
     }

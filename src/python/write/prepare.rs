@@ -1,4 +1,7 @@
-//! Readies a built, edited or retargeted document for the writer: tags that fit, and flags on what is shared.
+//! Readies a document for the writer when it was built, edited, or is to be written for another release or version.
+//!
+//! Each value gets a tag that fits it, each shared value gets the flag that lets it be referred to, and sets are
+//! sorted.
 
 use super::{WriteOptions, sets};
 use crate::python::model::{Document, Visit, Walk};
@@ -17,9 +20,11 @@ struct Preparer<'o> {
     target: Release,
     version: u8,
     has_flags: bool,
-    /// Without flags, what each value takes when it is written again.
+    /// A version without flags has no references, so a shared value is written out at each use. This is the size of
+    /// each value, and `repeated` the sum of those repeats, which can grow exponentially and is held to a limit.
     sizes: Vec<u64>,
     repeated: u64,
+    /// The sets to sort, inner ones first.
     sets: Vec<u32>,
     has_cycle: bool,
 }
@@ -68,7 +73,7 @@ impl Preparer<'_> {
         let mut walk = Walk::new(document);
         while let Some(visit) = walk.next(document) {
             let outcome = match visit {
-                Visit::Done(index) => self.spell(&mut document.arena, index),
+                Visit::Done(index) => self.settle_tag(&mut document.arena, index),
                 Visit::Again(index) => self.share(document, index),
                 Visit::Cycle(index) => self.close_cycle(document, index),
             };
@@ -78,7 +83,7 @@ impl Preparer<'_> {
     }
 
     #[inline]
-    fn spell(&mut self, arena: &mut Arena<'_>, index: u32) -> Result<()> {
+    fn settle_tag(&mut self, arena: &mut Arena<'_>, index: u32) -> Result<()> {
         let (mut node, release) = (arena.node(index), self.target.spec());
         let (kind, afresh) = (spec_of(node).kind, self.options.chooses_all_tags() || node.has(mark::NEW));
         if kind == Kind::Code {
@@ -164,7 +169,7 @@ impl Preparer<'_> {
     }
 }
 
-/// Whether a parsed value, or a constant, can stay as it is spelled. Only containers change size.
+/// Whether a parsed value, or a constant, can keep its tag. Only a container can outgrow its tag through an edit.
 fn keeps_tag(arena: &Arena<'_>, node: Node, release: &ReleaseSpec) -> bool {
     release.reads(Tag::of(node)) && (!node.is_parent() || tag_choice::fits(arena, node, Tag::of(node), 0))
 }
@@ -172,7 +177,7 @@ fn keeps_tag(arena: &Arena<'_>, node: Node, release: &ReleaseSpec) -> bool {
 /// Drops what Python reads but never writes: flags that mean nothing, and a key without a value.
 fn without_oddities(mut node: Node, source: &ReleaseSpec, target: &ReleaseSpec) -> Node {
     node.marks &= !mark::FLAGGED_END;
-    // Digits in Python 3 are only a spelling, and must not turn into Python 2's `long`.
+    // In Python 2 the tag LONG makes a `long`, and in Python 3 a plain `int`. Between the two, the tag is forgotten.
     if source.own_types != target.own_types {
         node.marks |= mark::NEW;
     }

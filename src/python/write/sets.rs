@@ -11,7 +11,7 @@ use num_traits::FromPrimitive;
 use siphasher::sip::SipHasher13;
 
 /// Sorts each set as CPython does from 3.11 on: by the bytes of each member when it is marshalled alone.
-/// Inner sets must come first, and all values must be spelled.
+/// Inner sets must come before those that hold them, and every value must have its final tag.
 ///
 /// Of members that are equal in Python, such as `1` and `1.0`, the first one read stays. So the order of a set that
 /// has such members is part of its value, and is left alone.
@@ -23,7 +23,8 @@ pub(crate) fn sort(
 ) -> Result<()> {
     let mut digests = Digests::new(document);
     let mut writer = Writer::new(&document.arena, release, &document.limits, 0);
-    // Members may share one large value, which every key repeats.
+    // Members may share one large value, which each member's bytes then repeat. So what is written beyond twice the
+    // document's size is held to the limit on output.
     let (unshared, mut written) = (document.arena.size_in_bytes() as u64 * 2, 0u64);
     for &set in sets {
         if digests.has_equal_members(document, set) {

@@ -1,4 +1,8 @@
-//! The writer. It spells each node as its tag and marks say; `respell` has seen to it that they fit.
+//! The writer. It writes each node exactly as its tag and marks say, and checks nothing: an edited document must first
+//! be prepared, so that each tag fits its value.
+//!
+//! The work is split in two. An inner loop writes the common values, and stops whenever it needs more room or meets a
+//! rare or long value. The loop here deals with that, and starts it again.
 
 use super::inner_loop::{Form, Frame, Payload, Run, Stop, flagged_if};
 use crate::python::primitive::text;
@@ -10,11 +14,12 @@ use alloc::{vec, vec::Vec};
 
 include!(concat!(env!("OUT_DIR"), "/python_write.rs"));
 
-/// Writes values of one arena. Reference slots are counted on through all of them, so that one table serves many.
+/// Writes values of one arena. Sorting a set writes each member alone, with slots that count from 0. To spare clearing
+/// `slots` for each, the count runs on, and a slot below a value's first one counts as not taken.
 pub(crate) struct Writer {
     release: &'static ReleaseSpec,
     max_depth: usize,
-    /// For each node, `slots_taken` once it had taken its slot.
+    /// For each node, one more than the slot that it took, or 0 if it has taken none.
     slots: Vec<u32>,
     pub(crate) slots_taken: u32,
     pub(crate) out: Output,
@@ -26,8 +31,11 @@ impl Writer {
         Self { release, max_depth, slots, slots_taken: 0, out: Output::with_room(room) }
     }
 
-    /// Appends a value whose slot 0 is the one after `slots_before`. `flagged` are the ordinals of the references
-    /// that have the flag bit, which means nothing there. On meeting a marker, it fails with the offset reached.
+    /// Appends a value. `slots_before` is how many slots earlier values took. `flagged` tells which references, counted
+    /// in the order written, get the flag bit.
+    ///
+    /// If it meets a node that is no value, it fails with the offset reached. Validation uses that to find where a
+    /// value lay in the input.
     pub(crate) fn value(&mut self, arena: &Arena<'_>, root: u32, slots_before: u32, mut flagged: &[u32]) -> Result<()> {
         const FIRST_FRAMES: usize = 16;
         let root = [root];
@@ -87,7 +95,7 @@ struct Shapes<'d, 'w> {
     out: &'w mut Output,
 }
 
-/// The fields of a code object, which are yet to be written.
+/// What is left to write of a node: the fields of a code object, or nothing for any other value.
 type Rest<'d> = Option<&'d [u32]>;
 
 impl<'d> Shapes<'d, '_> {

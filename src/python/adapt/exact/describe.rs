@@ -66,7 +66,7 @@ fn content(value: Value<'_>) -> Form<'_> {
     }
 }
 
-/// Where the spelling is not the default.
+/// The keys that say how a value is written, where that differs from what the release would write by itself.
 fn spelling(value: Value<'_>) -> Vec<(&'static str, Form<'_>)> {
     let (node, arena) = (value.node(), &value.document.arena);
     let (tag, shape, mut keys) = (Tag::of(node), spec_of(node).shape, Vec::new());

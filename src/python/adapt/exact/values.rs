@@ -73,7 +73,7 @@ impl<'j> Values<'j> {
         keys.finish().map(|()| node)
     }
 
-    /// The value under any tag of its kind.
+    /// Makes the node for a value of this kind. Its tag is any of the kind's, and `tagged` then gives it the right one.
     fn content(&mut self, kind: Kind, json: Json<'j>, dropped_key: Option<Json<'j>>) -> Result<Node> {
         let plain = Tag::of(Node::scalar(kind.tag_where(|tag| !tag.interned), 0));
         let (tag, arena) = (plain as u8, &mut self.restorer.arena);
@@ -167,7 +167,7 @@ impl<'j> Values<'j> {
             (Shape::TextComplex, 2, Scalar::Complex(real, imaginary)) => Some((real.to_bits(), imaginary.to_bits())),
             _ => None,
         };
-        // The default text of a NaN has no sign, so the text that is given says more.
+        // The node's default text has lost the sign of a NaN, so any two NaNs count as the same here.
         let unsigned_nan = |bits: u64| if f64::from_bits(bits).is_nan() { u64::MAX } else { bits };
         let value = |bytes| bits(bytes).map(|(first, second)| (unsigned_nan(first), unsigned_nan(second)));
         let is_same = value(&payload).is_some() && value(&payload) == value(self.restorer.arena.bytes(node));
