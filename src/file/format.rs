@@ -54,9 +54,9 @@ impl Format {
             Self::Python => Box::new(options.python_options()),
             Self::Pyc => Box::new(python::PycCodec(options.python_options())),
             #[cfg(feature = "ruby")]
-            Self::Ruby => Box::new(crate::ruby::ReadOptions::new().limits(options.limits)),
+            Self::Ruby => Box::new(options.ruby_options()),
             #[cfg(feature = "ocaml")]
-            Self::Ocaml => Box::new(crate::ocaml::ReadOptions::new().limits(options.limits)),
+            Self::Ocaml => Box::new(options.ocaml_options()),
         }
     }
 }

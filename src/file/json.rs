@@ -39,7 +39,7 @@ impl File<'_> {
             #[cfg(any(feature = "ruby", feature = "ocaml"))]
             _ => None,
         };
-        write_exact(self.parts(), self.format.name(), release.as_deref(), &[], out)
+        write_exact(self.parts(), self.format.name(), release.as_deref(), &self.wrappers, out)
     }
 }
 

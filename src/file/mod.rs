@@ -6,12 +6,16 @@ mod format;
 #[cfg(feature = "json")]
 mod json;
 mod options;
+#[cfg(feature = "std")]
+mod pipe;
 
+#[cfg(feature = "envelope")]
+use crate::envelope::Item;
 use crate::inspect::{self, Difference};
 use crate::python::{Pyc, ReadOptions};
 use crate::view::{Codec, Part, Parts};
 use crate::{Error, ErrorKind, Result};
-use alloc::{boxed::Box, format, string::String};
+use alloc::{boxed::Box, format, string::String, vec::Vec};
 use core::fmt;
 use core::panic::RefUnwindSafe;
 use damage::Damage;
@@ -19,6 +23,8 @@ pub use format::Format;
 #[cfg(feature = "json")]
 pub use json::{from_exact_json, from_json};
 pub use options::{FileOptions, ShowOptions};
+#[cfg(feature = "std")]
+pub use pipe::Pipe;
 
 const EMPTY: &str = "Whatever wrote it may have failed, or not have finished";
 /// The name of the part that holds the bytes after the last value.
@@ -51,6 +57,17 @@ pub struct File<'a> {
     format: Format,
     options: FileOptions,
     listener: Option<&'a (dyn Fn(&str) + Sync + RefUnwindSafe)>,
+    piece: Piece,
+    /// The names of the wrappers that the bytes were taken out of, innermost first.
+    wrappers: Vec<&'static str>,
+}
+
+/// Where a file's bytes lie in a longer input that arrives in pieces.
+#[derive(Clone, Copy, Default)]
+struct Piece {
+    start: usize,
+    /// How many of the first bytes were in an earlier piece too. They are there as context, and give no output.
+    repeated: usize,
 }
 
 impl<'a> File<'a> {
@@ -82,7 +99,30 @@ impl<'a> File<'a> {
         let by_magic = ReadOptions::new().limits(options.limits);
         let fits_magic = || Pyc::parse_with(bytes, &by_magic).is_ok_and(|pyc| pyc.validate().is_ok());
         let python = options.python.filter(|_| format != Format::Pyc || !fits_magic());
-        Ok(Self { bytes, format, options: FileOptions { python, ..options.clone() }, listener: None })
+        Ok(Self::piece(bytes, format, &FileOptions { python, ..options.clone() }, Piece::default()))
+    }
+
+    /// The data inside an item, which is most often [unwrapped](Item::unwrapped) first. The exact JSON names the wrappers.
+    ///
+    /// ```
+    /// use marshalry::{File, FileOptions, Format, Limits, envelope::Item};
+    ///
+    /// let item = Item::new(&b"BAh7BjoJZ29sZGkK"[..], &Limits::new()).unwrapped()?;
+    /// assert_eq!(File::from_item(&item, &FileOptions::new())?.format(), Format::Ruby);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`with_options`](Self::with_options).
+    #[cfg(feature = "envelope")]
+    pub fn from_item(item: &'a Item<'_>, options: &FileOptions) -> Result<Self> {
+        let wrappers = item.wrappers().iter().map(|wrapper| wrapper.name()).collect();
+        Ok(Self { wrappers, ..Self::with_options(item.bytes(), options)? })
+    }
+
+    fn piece(bytes: &'a [u8], format: Format, options: &FileOptions, piece: Piece) -> Self {
+        Self { bytes, format, options: options.clone(), listener: None, piece, wrappers: Vec::new() }
     }
 
     /// Has each later job call `listener` with what a user should know of a file that reads without an error, such as
@@ -127,7 +167,7 @@ impl<'a> File<'a> {
     ///
     /// Fails if the file is damaged, or its language would not load it.
     pub fn check(&self) -> Result<()> {
-        let mut offset = 0;
+        let mut offset = self.piece.start + self.piece.repeated;
         for part in self.parts() {
             let part = part?;
             let verdict = match &part {
@@ -159,7 +199,8 @@ impl<'a> File<'a> {
     ///
     /// Of a damaged file it writes all that could be read, and then fails.
     pub fn explain(&self, options: &ShowOptions, out: &mut dyn fmt::Write) -> Result<()> {
-        let explained = inspect::explain(&*self.codec(), self.bytes, 0, 0, options.style.color, out);
+        let Piece { start, repeated } = self.piece;
+        let explained = inspect::explain(&*self.codec(), self.bytes, start, repeated, options.style.color, out);
         explained.map_err(|error| self.diagnosed(error))?;
         // The rows come straight from the reader, so the warnings need a pass of their own.
         if self.listener.is_some() { self.parse() } else { Ok(()) }
@@ -184,7 +225,20 @@ impl<'a> File<'a> {
     ///
     /// Fails if the file is damaged, or passes one of the limits.
     pub fn parse(&self) -> Result<()> {
-        self.parts().try_for_each(|part| part.map(drop))
+        self.trailing().map(drop)
+    }
+
+    /// Parses the whole file, and gives the bytes that are left over after its last value.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`parse`](Self::parse).
+    pub fn trailing(&self) -> Result<&'a [u8]> {
+        let length = self.parts().try_fold(0, |_, part| match part? {
+            Part::Raw { name: TRAILING, bytes } => Ok::<_, Error>(bytes.len()),
+            _ => Ok(0),
+        })?;
+        Ok(&self.bytes[self.bytes.len() - length..])
     }
 
     fn codec(&self) -> Box<dyn Codec> {
@@ -192,7 +246,12 @@ impl<'a> File<'a> {
     }
 
     fn parts(&self) -> Parts<'_> {
-        Box::new(self.codec().parts(self.bytes).map(|part| {
+        let mut end = 0;
+        let is_repeated = move |part: &Result<Part<'_>>| {
+            end += part.as_ref().map_or(self.bytes.len(), |part| part.bytes().len());
+            part.is_ok() && end <= self.piece.repeated
+        };
+        Box::new(self.codec().parts(self.bytes).skip_while(is_repeated).map(|part| {
             let part = part.map_err(|error| self.diagnosed(error))?;
             match (&part, self.listener) {
                 (Part::Value { contents, .. }, Some(listener)) => {
@@ -208,8 +267,10 @@ impl<'a> File<'a> {
     fn warn_of_left_over(&self, left_over: &[u8]) {
         let Some(listener) = self.listener.filter(|_| !left_over.is_empty()) else { return };
         let count = if left_over.len() == 1 { "1 byte is".into() } else { format!("{} bytes are", left_over.len()) };
-        let mut warning =
-            format!("{count} left over after the data (at byte {:#x})", self.bytes.len() - left_over.len());
+        let mut warning = format!(
+            "{count} left over after the data (at byte {:#x})",
+            self.piece.start + self.bytes.len() - left_over.len()
+        );
         if let Some(damage) = damage(self.bytes, &self.options) {
             warning.extend([". ", damage.advice()]);
         }
@@ -219,6 +280,7 @@ impl<'a> File<'a> {
     /// Adds the likely cause to an error from parsing.
     #[cold]
     fn diagnosed(&self, error: Error) -> Error {
+        let error = error.shifted(self.piece.start);
         if matches!(error.kind(), ErrorKind::LimitExceeded | ErrorKind::Io) {
             return error;
         }

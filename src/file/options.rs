@@ -55,6 +55,16 @@ impl FileOptions {
     pub(super) fn python_options(&self) -> ReadOptions {
         self.python.into_iter().fold(ReadOptions::new().limits(self.limits), ReadOptions::release)
     }
+
+    #[cfg(feature = "ruby")]
+    pub(super) fn ruby_options(&self) -> crate::ruby::ReadOptions {
+        crate::ruby::ReadOptions::new().limits(self.limits)
+    }
+
+    #[cfg(feature = "ocaml")]
+    pub(super) fn ocaml_options(&self) -> crate::ocaml::ReadOptions {
+        crate::ocaml::ReadOptions::new().limits(self.limits)
+    }
 }
 
 /// How to print for a person.
