@@ -1,6 +1,7 @@
 //! Runs the `console` blocks of the snapshots and of the manual, and compares what they print.
 //!
 //! A line that starts with `$ ` is a command. Its output and errors follow, and its exit status unless that is 0.
+//! In the output, `[..]` stands for any text. It is for what changes with each new release of Python.
 //! `UPDATE_SNAPSHOTS=1 cargo test --test cli` writes the files anew; read their diff before you commit it.
 
 use crate::scratch::{Outcome, Scratch};
@@ -26,10 +27,24 @@ fn replayed(text: &str) -> String {
     out
 }
 
+/// Whether a line is the pattern, in which each `[..]` stands for any text.
+fn fits(line: &str, pattern: &str) -> bool {
+    let Some((start, later)) = pattern.split_once("[..]") else { return line == pattern };
+    let Some(rest) = line.strip_prefix(start) else { return false };
+    (0..=rest.len()).filter_map(|skipped| rest.get(skipped..)).any(|rest| fits(rest, later))
+}
+
+/// Puts each stored line that has a wildcard in the place of the lines that fit it.
+fn with_wildcards(actual: &str, stored: &str) -> String {
+    let patterns: Vec<&str> = stored.split_inclusive('\n').filter(|line| line.contains("[..]")).collect();
+    let as_stored = |line| patterns.iter().copied().find(|pattern| fits(line, pattern)).unwrap_or(line);
+    actual.split_inclusive('\n').map(as_stored).collect()
+}
+
 fn replay(name: &str) {
     let stored = fs::read_to_string(project(name)).unwrap();
     assert!(stored.contains("```console\n$ "), "{name} has no commands");
-    let actual = replayed(&stored);
+    let actual = with_wildcards(&replayed(&stored), &stored);
     if env::var_os("UPDATE_SNAPSHOTS").is_some() {
         return fs::write(project(name), actual).unwrap();
     }
