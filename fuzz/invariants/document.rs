@@ -8,25 +8,45 @@ pub fn expressible(written: Result<Vec<u8>>) -> Option<Vec<u8>> {
     written.inspect_err(|error| assert!(may_refuse(error.kind()), "{error:?}")).ok()
 }
 
-/// Defines the checks for the `Document`, `ReadOptions` and `ReadStream` that are in scope.
+/// Defines the checks for the `Document`, `ReadOptions` and `ReadStream` that are in scope, with the format's
+/// `read_values` and `own_edit`.
 macro_rules! checks {
     () => {
-        /// A parsed document writes back exactly, however it is held or was read, and takes edits.
+        /// Every check on a parsed document.
         fn check_parsed(document: Document<'_>, bytes: &[u8], options: &ReadOptions) {
+            check_written_back(&document, bytes);
+            check_accessors(&document);
+            check_streamed(&document, bytes, options);
+            check_trailing_edits(document, options);
+        }
+
+        /// A parsed document writes back exactly, and can be validated.
+        pub fn check_written_back(document: &Document<'_>, bytes: &[u8]) {
             assert_eq!(document.to_bytes().expect("what parses writes"), bytes);
-            super::file::assert_inert(&format!("{document:?}"));
             if let Err(error) = document.validate() {
                 super::file::assert_inert(&error.to_string());
             }
+        }
+
+        pub fn check_accessors(document: &Document<'_>) {
+            super::file::assert_inert(&format!("{document:?}"));
+            read_values(document);
+        }
+
+        /// An `io::Read` gives the same value as a slice.
+        pub fn check_streamed(document: &Document<'_>, bytes: &[u8], options: &ReadOptions) {
             let streamed = ReadStream::with_options(bytes, options).next().expect("a value").expect("it streams");
-            assert_eq!(streamed, document);
-            // The codec ignores what follows the value, which leaves those bytes to choose the edits.
+            assert_eq!(streamed, *document);
+        }
+
+        /// The codec ignores what follows the value, which leaves those bytes to choose the edits.
+        pub fn check_trailing_edits(document: Document<'_>, options: &ReadOptions) {
             let choices = document.trailing().to_vec();
             check_edits(document.into_owned(), &mut arbitrary::Unstructured::new(&choices), options);
         }
 
         /// What was written parses, as the same value.
-        fn check_written(document: &Document<'_>, bytes: &[u8], options: &ReadOptions) {
+        pub fn check_written(document: &Document<'_>, bytes: &[u8], options: &ReadOptions) {
             let parsed = Document::parse_with(bytes, options).expect("what was written parses");
             assert_eq!(parsed, *document);
             assert_eq!(parsed.to_bytes().expect("what parses writes"), bytes);

@@ -3,6 +3,7 @@
 use marshalry::{Difference, File, FileOptions, ShowOptions, from_exact_json};
 use serde::de::IgnoredAny;
 
+/// Every check of this file.
 pub fn check(bytes: &[u8], options: &FileOptions) {
     let options = options.clone().limits(super::limits());
     let file = match File::with_options(bytes, &options) {
@@ -10,8 +11,24 @@ pub fn check(bytes: &[u8], options: &FileOptions) {
         Err(error) => return assert_inert(&error.to_string()),
     };
     let parses = file.parse().is_ok();
+    check_show(&file, parses);
+    check_explain(&file, parses);
+    check_verdict(&file, parses);
+    if parses {
+        check_plain_json(&file);
+        check_exact_json(&file, bytes, &options);
+    }
+}
+
+pub fn check_show(file: &File<'_>, parses: bool) {
     assert_eq!(output(|out| file.show(&ShowOptions::new(), out)).is_some(), parses, "show");
+}
+
+pub fn check_explain(file: &File<'_>, parses: bool) {
     assert_eq!(output(|out| file.explain(&ShowOptions::new(), out)).is_some(), parses, "explain");
+}
+
+pub fn check_verdict(file: &File<'_>, parses: bool) {
     match file.check() {
         Ok(()) => assert!(parses),
         Err(error) => {
@@ -19,15 +36,19 @@ pub fn check(bytes: &[u8], options: &FileOptions) {
             assert!(!error.message().contains("written back"), "{error}");
         }
     }
-    if !parses {
-        return;
-    }
+}
+
+pub fn check_plain_json(file: &File<'_>) {
     for line in output(|out| file.to_json(out)).unwrap_or_default().lines() {
         serde_json::from_str::<IgnoredAny>(line).expect("plain JSON is JSON");
     }
+}
+
+/// The file must be one that parses.
+pub fn check_exact_json(file: &File<'_>, bytes: &[u8], options: &FileOptions) {
     let exact = output(|out| file.to_exact_json(out)).expect("what parses has an exact form");
     serde_json::from_str::<IgnoredAny>(&exact).expect("exact JSON is JSON");
-    assert_eq!(from_exact_json(exact.as_bytes(), &options).expect("exact JSON reads back"), bytes, "{exact}");
+    assert_eq!(from_exact_json(exact.as_bytes(), options).expect("exact JSON reads back"), bytes, "{exact}");
 }
 
 /// How two files that parse differ.

@@ -19,26 +19,30 @@ pub fn bytes(input: &[u8]) -> bool {
         return false;
     };
     file::check(&input[..input.len() - document.trailing().len()], &as_file);
-    for value in document.values() {
-        drop((value.as_bigint(), value.as_bigarray(), value.as_custom(), value.floats().map(Iterator::count)));
-    }
     check_parsed(document, input, &options);
     true
 }
+
+fn read_values(document: &Document<'_>) {
+    for value in document.values() {
+        drop((value.as_bigint(), value.as_bigarray(), value.as_custom(), value.floats().map(Iterator::count)));
+    }
+}
+
+pub const WAYS_OF_WRITING: [fn(WriteOptions) -> WriteOptions; 5] = [
+    |options| options.version(4),
+    |options| options.version(5),
+    |options| options.no_sharing(true),
+    |options| options.compat_32(true),
+    |options| options.compressed(true),
+];
 
 /// A document that the bytes describe survives every way of writing.
 pub fn values(input: &[u8]) -> bool {
     let (description, choices) = input.split_at(input.len().saturating_sub(16));
     let Ok(document) = Unstructured::new(description).arbitrary::<Document<'_>>() else { return false };
     let Some(plain) = expressible(document.to_bytes()) else { return false };
-    let ways: [fn(WriteOptions) -> WriteOptions; 5] = [
-        |options| options.version(4),
-        |options| options.version(5),
-        |options| options.no_sharing(true),
-        |options| options.compat_32(true),
-        |options| options.compressed(true),
-    ];
-    for way in ways {
+    for way in WAYS_OF_WRITING {
         let Some(written) = expressible(document.to_bytes_with(&way(WriteOptions::new().limits(limits())))) else {
             continue;
         };

@@ -31,12 +31,11 @@ fn bare(input: &[u8], release: Release) -> bool {
     let Ok(document) = Document::parse_with(input, &options) else { return false };
     file::check(&input[..input.len() - document.trailing().len()], &as_file);
     drop(python::from_value::<serde_json::Value>(document.root()));
-    read_tables(&document);
     check_parsed(document, input, &options);
     true
 }
 
-fn read_tables(document: &Document<'_>) {
+fn read_values(document: &Document<'_>) {
     for code in document.values().filter_map(|value| value.as_code()) {
         drop((code.varnames(), code.cellvars(), code.freevars(), code.flag_names().count()));
         assert!(code.lines().into_iter().flatten().all(|line| line.offsets().start <= line.offsets().end));
@@ -61,7 +60,7 @@ pub fn values(input: &[u8]) -> bool {
     let parse = || Document::parse_with(&newest, &options).expect("what was written parses");
     check_edits(parse(), &mut Unstructured::new(choices), &options);
     let mut module = parse();
-    read_tables(&module);
+    read_values(&module);
     let code = module.values().find(|value| value.as_code().is_some()).map(|code| code.id());
     if let Some(code) = code {
         module.builder().set_root(code).expect("the id is the document's");
@@ -70,7 +69,8 @@ pub fn values(input: &[u8]) -> bool {
     true
 }
 
-fn check_normalize(pyc: &Pyc<'_>) {
+/// `normalize` keeps the value, and a second run changes nothing.
+pub fn check_normalize(pyc: &Pyc<'_>) {
     let normalize = |pyc: &Pyc<'_>| pyc.normalize(&NormalizeOptions::new());
     if let Err(error) = pyc.validate() {
         return assert_eq!((error.kind(), normalize(pyc).is_err()), (ErrorKind::Invalid, true));

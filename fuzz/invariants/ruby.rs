@@ -17,11 +17,14 @@ pub fn bytes(input: &[u8]) -> bool {
     };
     file::check(&input[..input.len() - document.trailing().len()], &as_file);
     drop(ruby::from_value::<serde_json::Value>(document.root()));
+    check_parsed(document, input, &options);
+    true
+}
+
+fn read_values(document: &Document<'_>) {
     for value in document.values() {
         drop((value.to_text(), value.as_time(), value.nested(), value.class_name(), value.as_bigint()));
     }
-    check_parsed(document, input, &options);
-    true
 }
 
 /// A document that the bytes describe.
