@@ -3,6 +3,7 @@
 pub mod emit;
 pub mod envelope;
 pub mod ocaml;
+pub mod opcodes;
 pub mod python;
 pub mod ruby;
 pub mod spec;
@@ -16,6 +17,7 @@ pub type Output = (&'static str, TokenStream);
 /// Generates every file. All specs are checked, whichever features are on.
 pub fn generate(load: Load<'_>) -> Result<Vec<Output>, SpecError> {
     let mut outputs = python::generate(load)?;
+    outputs.extend(opcodes::generate(load)?);
     outputs.extend(ruby::generate(load)?);
     outputs.extend(ocaml::generate(load)?);
     outputs.extend(envelope::generate(load)?);

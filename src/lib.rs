@@ -66,6 +66,8 @@ mod wire;
 
 #[cfg(feature = "std")]
 pub use file::Pipe;
+#[cfg(feature = "bytecode")]
+pub use file::DisOptions;
 pub use file::{File, FileOptions, Format, ShowOptions};
 #[cfg(feature = "json")]
 pub use file::{from_exact_json, from_json};

@@ -1,5 +1,7 @@
 //! Checks the crate against the golden vectors, and, with `--ignored`, against real interpreters.
 
+#[cfg(all(feature = "bytecode", feature = "json"))]
+mod bytecode;
 #[cfg(feature = "ocaml")]
 mod ocaml;
 mod python;

@@ -2,6 +2,8 @@
 
 mod damage;
 mod detect;
+#[cfg(feature = "bytecode")]
+mod dis;
 mod format;
 #[cfg(feature = "json")]
 mod json;
@@ -19,6 +21,8 @@ use alloc::{boxed::Box, format, string::String, vec::Vec};
 use core::fmt;
 use core::panic::RefUnwindSafe;
 use damage::Damage;
+#[cfg(feature = "bytecode")]
+pub use dis::DisOptions;
 pub use format::Format;
 #[cfg(feature = "json")]
 pub use json::{from_exact_json, from_json};
@@ -97,7 +101,7 @@ impl<'a> File<'a> {
         })?;
         // One release is often named for a whole folder, so it yields to a magic number that fits its file.
         let by_magic = ReadOptions::new().limits(options.limits);
-        let fits_magic = || Pyc::parse_with(bytes, &by_magic).is_ok_and(|pyc| pyc.validate().is_ok());
+        let fits_magic = || Pyc::parse_with(bytes, &by_magic).is_ok_and(|pyc| is_as_its_magic_says(&pyc, options));
         let python = options.python.filter(|_| format != Format::Pyc || !fits_magic());
         Ok(Self::piece(bytes, format, &FileOptions { python, ..options.clone() }, Piece::default()))
     }
@@ -299,6 +303,16 @@ fn damage(bytes: &[u8], options: &FileOptions) -> Option<Damage> {
         let parses_as = |format: Format| format.codec(options).parts(undone).all(is_whole);
         !undone.is_empty() && detect::format(undone, options).is_ok_and(parses_as)
     })
+}
+
+/// Whether a `.pyc` would load, and its bytecode does not speak for the release that was named instead.
+#[cfg_attr(not(feature = "bytecode"), allow(unused_variables))]
+fn is_as_its_magic_says(pyc: &Pyc<'_>, options: &FileOptions) -> bool {
+    #[cfg(feature = "bytecode")]
+    if options.python.is_some_and(|named| crate::python::fits_better(pyc.document(), named)) {
+        return false;
+    }
+    pyc.validate().is_ok()
 }
 
 fn same_bytes(read: &[u8], written: &[u8]) -> Result<()> {

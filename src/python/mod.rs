@@ -38,6 +38,8 @@ mod write;
 #[cfg(feature = "serde")]
 pub use adapt::serde::{from_slice, from_slice_with, from_value, to_vec, to_vec_with};
 pub(crate) use adapt::{PycCodec, is_rather_pyc, may_be_pyc, recognises_pyc, release_with_tag};
+#[cfg(feature = "bytecode")]
+pub(crate) use bytecode::release::fits_better;
 pub use bytecode::*;
 pub use container::{Header, Invalidation, NormalizeOptions, Pyc};
 pub use edit::Builder;

@@ -2,6 +2,7 @@
 
 pub(crate) mod ancestors;
 pub(crate) mod api;
+pub(crate) mod bytecode;
 pub(crate) mod children;
 pub(crate) mod digest;
 mod equal;
@@ -153,6 +154,11 @@ pub(crate) trait View {
     /// Whether a value whose data is text or bytes may be the key of an object in plain JSON.
     fn can_be_key(&self, _index: u32) -> bool {
         true
+    }
+
+    /// The bytecode of the values, in a format that has some.
+    fn routines(&self) -> Option<&dyn bytecode::Routines> {
+        None
     }
 
     /// How the value is written. An aspect that is absent on one side of a `diff` differs too.

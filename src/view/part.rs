@@ -22,6 +22,12 @@ pub(crate) trait Contents {
         Vec::new()
     }
 
+    /// Lists the code objects that the value holds. `root` starts their paths.
+    #[cfg(feature = "bytecode")]
+    fn list_bytecode(&self, _root: &str, _listing: &mut super::bytecode::Listing<'_>) -> Result<()> {
+        Ok(())
+    }
+
     /// How the document as a whole is written: its version, its kind of header.
     fn spelling(&self) -> Vec<Spelling> {
         Vec::new()
@@ -83,5 +89,10 @@ pub(crate) trait Codec {
     /// The release or format version that the file is read as.
     fn release(&self, _bytes: &[u8]) -> Option<String> {
         None
+    }
+
+    /// The releases that may have written a file that does not name its own, as far as its content tells.
+    fn candidates(&self, _bytes: &[u8]) -> Vec<&'static str> {
+        Vec::new()
     }
 }

@@ -1,12 +1,15 @@
 //! Bare values and `.pyc` files as rows of parts, for the format-neutral code.
 
+use super::body::{Body, Parsed};
+#[cfg(feature = "bytecode")]
+use crate::python::bytecode::{explain::with_instructions, release};
 use crate::python::container::header::{self, MAGIC_LENGTH, ends_like_magic};
 use crate::python::container::{Header, Invalidation, Pyc, diagnose};
 use crate::python::model::Document;
 use crate::python::primitive::path;
 use crate::python::read::{ReadOptions, Stream};
 use crate::python::spec::{CHECK_SOURCE, HeaderForm, Release, Shape};
-use crate::view::{Codec, Contents, Form, Part, Parts, Spelling, View};
+use crate::view::{Codec, Form, Part, Parts};
 use crate::wire::{Input, Row, Silent, Trace};
 use crate::{Error, ErrorKind, Result};
 use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
@@ -64,60 +67,6 @@ fn diagnosed(error: Error, bytes: &[u8], start: usize, options: &ReadOptions) ->
     }
 }
 
-/// A value of a file, without the header before it and the bytes after it.
-enum Body<'a> {
-    Bare(Document<'a>),
-    Pyc(Pyc<'a>),
-}
-
-impl Body<'_> {
-    fn document(&self) -> &Document<'_> {
-        match self {
-            Self::Bare(document) => document,
-            Self::Pyc(pyc) => pyc.document(),
-        }
-    }
-}
-
-impl Contents for Body<'_> {
-    fn root(&self) -> u32 {
-        self.document().root
-    }
-
-    fn view(&self) -> Box<dyn View + '_> {
-        Box::new(self.document())
-    }
-
-    fn spelling(&self) -> Vec<Spelling> {
-        let flagged = &self.document().flagged_references;
-        let first_few = flagged.get(..8).unwrap_or(flagged);
-        let described = format!("{} with FLAG_REF, from numbers {first_few:?} on", flagged.len());
-        if flagged.is_empty() { Vec::new() } else { vec![("references", described.into())] }
-    }
-
-    fn validate(&self) -> Result<()> {
-        match self {
-            Self::Bare(document) => document.validate(),
-            Self::Pyc(pyc) => {
-                pyc.validate_code().map_err(|error| error.counted_from(pyc.header().length()))?;
-                // The header lies before this part, so its error has a path but no offset.
-                pyc.header().validate()
-            }
-        }
-    }
-
-    fn to_bytes(&self) -> Result<Vec<u8>> {
-        let mut bytes = self.document().to_bytes()?;
-        bytes.truncate(bytes.len() - self.document().trailing().len());
-        Ok(bytes)
-    }
-
-    #[cfg(feature = "json")]
-    fn exact(&self) -> Box<dyn crate::view::Describe + '_> {
-        Box::new(self.document())
-    }
-}
-
 /// Reads bare values in a row, and sets apart the bytes after them that are no further value.
 ///
 /// `marshal.loads` reads one value and ignores the rest, while `marshal.load` reads record after record. The bytes do
@@ -129,12 +78,37 @@ struct Records<'a> {
     /// The bytes after the last value, once they are known to be no record.
     trailing: Option<&'a [u8]>,
     ended: bool,
+    /// What the code among the values tells of its release, if none was named.
+    #[cfg(feature = "bytecode")]
+    told: Option<release::Told>,
 }
 
 impl<'a> Records<'a> {
     fn new(bytes: &'a [u8], options: &ReadOptions) -> Self {
-        let stream = Stream::with_options(bytes, options);
-        Self { bytes, options: options.clone(), stream, trailing: None, ended: false }
+        #[cfg(feature = "bytecode")]
+        let told = release::of_bare(bytes, options);
+        #[cfg(feature = "bytecode")]
+        let options = &told.iter().fold(options.clone(), |options, told| options.release(told.release));
+        Self {
+            bytes,
+            options: options.clone(),
+            stream: Stream::with_options(bytes, options),
+            trailing: None,
+            ended: false,
+            #[cfg(feature = "bytecode")]
+            told,
+        }
+    }
+
+    fn release(&self) -> Release {
+        self.options.release.unwrap_or_default()
+    }
+
+    fn body(&self, document: Document<'a>) -> Body<'a> {
+        let body = Body::new(Parsed::Bare(document));
+        #[cfg(feature = "bytecode")]
+        let body = Body { told: self.told.clone().into(), ..body };
+        body
     }
 
     /// The next value and its bytes. The rows for `trace` count from that value's start.
@@ -178,6 +152,11 @@ fn trailing_row(offset: usize, bytes: &[u8]) -> Row<'_> {
     Row { offset, bytes, place: TRAILING.into(), meaning: "Python ignores these".into(), ..Row::default() }
 }
 
+#[cfg(not(feature = "bytecode"))]
+fn with_instructions(row: Row<'_>, _: Release, _: Option<u16>, out: &mut dyn FnMut(Row<'_>)) {
+    out(row);
+}
+
 impl Codec for ReadOptions {
     fn parts<'a>(&self, bytes: &'a [u8]) -> Parts<'a> {
         let mut records = Records::new(bytes, self);
@@ -187,7 +166,7 @@ impl Codec for ReadOptions {
             };
             Some(record.map(|(document, bytes)| Part::Value {
                 name: path::root(Some(document.root().node())),
-                contents: Box::new(Body::Bare(document)),
+                contents: Box::new(records.body(document)),
                 bytes,
             }))
         }))
@@ -196,8 +175,9 @@ impl Codec for ReadOptions {
     fn explain(&self, bytes: &[u8], row: &mut dyn FnMut(Row<'_>)) -> Result<()> {
         let mut records = Records::new(bytes, self);
         loop {
-            let base = records.stream.offset();
-            let mut shifted: &mut dyn FnMut(Row<'_>) = &mut |next| row(Row { offset: base + next.offset, ..next });
+            let (base, release) = (records.stream.offset(), records.release());
+            let mut shifted: &mut dyn FnMut(Row<'_>) =
+                &mut |next| with_instructions(Row { offset: base + next.offset, ..next }, release, None, row);
             if records.next(&mut shifted).transpose()?.is_none() {
                 break;
             }
@@ -208,8 +188,14 @@ impl Codec for ReadOptions {
         Ok(())
     }
 
-    fn release(&self, _: &[u8]) -> Option<String> {
-        Some(self.release.unwrap_or_default().name().into())
+    fn release(&self, bytes: &[u8]) -> Option<String> {
+        Some(Records::new(bytes, self).release().name().into())
+    }
+
+    #[cfg(feature = "bytecode")]
+    fn candidates(&self, bytes: &[u8]) -> Vec<&'static str> {
+        let candidates = release::of_bare(bytes, self).into_iter().flat_map(|told| told.candidates);
+        candidates.map(Release::name).collect()
     }
 }
 
@@ -279,6 +265,29 @@ fn header_rows(header: &Header) -> Vec<(usize, &'static str, String)> {
     rows
 }
 
+impl PycCodec {
+    fn body<'a>(&self, pyc: Pyc<'a>) -> Body<'a> {
+        let body = Body::new(Parsed::Pyc(pyc));
+        // A release that was named is not doubted.
+        #[cfg(feature = "bytecode")]
+        let body = if self.0.release.is_some() { Body { told: None.into(), ..body } } else { body };
+        body
+    }
+
+    /// The release whose opcodes `explain` names: that of the header, unless the bytecode fits only another.
+    #[cfg_attr(not(feature = "bytecode"), allow(unused_variables))]
+    fn release_of_bytecode(&self, header: Header, bytes: &[u8]) -> Release {
+        #[cfg(feature = "bytecode")]
+        if self.0.release.is_none()
+            && let Ok(pyc) = Pyc::parse_body(header, bytes, &self.0, &mut Silent)
+            && let Some(told) = release::instead_of_header(pyc.document())
+        {
+            return told.release;
+        }
+        header.release
+    }
+}
+
 impl Codec for PycCodec {
     fn parts<'a>(&self, bytes: &'a [u8]) -> Parts<'a> {
         let header = match Pyc::parse_header(bytes, &self.0) {
@@ -292,7 +301,7 @@ impl Codec for PycCodec {
             Ok(pyc) => {
                 let span = pyc.document().span.clone();
                 let trailing = Some(stretch(span.end..bytes.len())).filter(|trailing| !trailing.is_empty());
-                let contents = Box::new(Body::Pyc(pyc));
+                let contents = Box::new(self.body(pyc));
                 parts.push(Ok(Part::Value { name: path::CODE, contents, bytes: stretch(span) }));
                 parts.extend(trailing.map(|bytes| Ok(Part::Raw { name: TRAILING, bytes })));
             }
@@ -301,7 +310,7 @@ impl Codec for PycCodec {
         Box::new(parts.into_iter())
     }
 
-    fn explain(&self, bytes: &[u8], mut row: &mut dyn FnMut(Row<'_>)) -> Result<()> {
+    fn explain(&self, bytes: &[u8], row: &mut dyn FnMut(Row<'_>)) -> Result<()> {
         if let (Some(magic), Some(release)) = (bytes.first_chunk::<MAGIC_LENGTH>(), header::release_of(bytes))
             && Pyc::parse_header(bytes, &self.0).is_err()
         {
@@ -314,7 +323,10 @@ impl Codec for PycCodec {
             let offset = input.position();
             row(Row { offset, bytes: input.take(length)?, place: place.into(), meaning, ..Row::default() });
         }
-        let document = Pyc::parse_body(header, bytes, &self.0, &mut row)?.into_document();
+        let release = self.release_of_bytecode(header, bytes);
+        let mut split: &mut dyn FnMut(Row<'_>) =
+            &mut |next| with_instructions(next, release, Some(header.magic()), row);
+        let document = Pyc::parse_body(header, bytes, &self.0, &mut split)?.into_document();
         if !document.trailing().is_empty() {
             row(trailing_row(document.span.end, document.trailing()));
         }

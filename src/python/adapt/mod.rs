@@ -3,6 +3,7 @@
 mod api;
 #[cfg(feature = "arbitrary")]
 mod arbitrary;
+mod body;
 mod codec;
 #[cfg(feature = "json")]
 mod exact;

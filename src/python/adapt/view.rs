@@ -78,6 +78,11 @@ impl View for &Document<'_> {
         code::describe_flags(self.release.spec(), flags.as_i64()?)
     }
 
+    #[cfg(feature = "bytecode")]
+    fn routines(&self) -> Option<&dyn crate::view::bytecode::Routines> {
+        Some(*self)
+    }
+
     fn spelling(&self, index: u32) -> Vec<Spelling> {
         let value = self.value(index);
         let (node, mut aspects) = (value.node(), Vec::new());

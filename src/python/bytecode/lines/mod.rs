@@ -84,7 +84,38 @@ impl Table<'_> {
     }
 }
 
+/// Finds the lines of offsets that come in rising order.
+#[derive(Clone)]
+pub(super) struct LineCursor<'d> {
+    table: Table<'d>,
+    /// Where the latest entry's stretch ends, and its line.
+    end: usize,
+    line: Option<u32>,
+}
+
+impl LineCursor<'_> {
+    #[inline]
+    pub(super) fn line_at(&mut self, offset: usize) -> Option<u32> {
+        while self.end <= offset {
+            let entry = self.table.next().unwrap_or(Entry { length: usize::MAX, place: Position::default() });
+            (self.end, self.line) = (self.end.saturating_add(entry.length), entry.place.line());
+        }
+        self.line
+    }
+}
+
 impl<'d> Code<'d> {
+    pub(super) fn line_cursor(self) -> Option<LineCursor<'d>> {
+        Some(LineCursor { table: self.line_table()?, end: 0, line: None })
+    }
+
+    /// How many bytes of bytecode the table of lines speaks of. The older tables do not tell, nor does an empty one.
+    pub(super) fn length_by_lines(self) -> Option<usize> {
+        let has_lengths = |table: &Table<'_>| !matches!(table.form, LineTable::Lnotab | LineTable::SignedLnotab);
+        let table = self.line_table().filter(|table| has_lengths(table) && !table.rest.is_empty())?;
+        Some(table.map(|entry| entry.length).sum())
+    }
+
     fn line_table(self) -> Option<Table<'d>> {
         let rest = self.linetable().or(self.lnotab())?;
         Some(Table { form: self.release().spec().lines?, rest, line: self.firstlineno()? })

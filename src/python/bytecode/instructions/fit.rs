@@ -1,0 +1,75 @@
+//! Whether the bytecode of a document makes sense under a release's table.
+
+use super::iterator::Instructions;
+use super::opcodes::OpcodeTable;
+use super::operands::Operands;
+use super::places::decoded_size;
+use crate::python::model::{Code, Document};
+use crate::python::spec::{Kind, Release};
+use alloc::vec::Vec;
+
+/// The code objects to judge a document by: all of them, unless they share so much bytecode that this would take more
+/// than linear time.
+pub(super) fn code_objects<'d>(document: &'d Document<'d>) -> impl Iterator<Item = Code<'d>> {
+    let mut bytes_left = 2 * document.span.len();
+    // An outer code object has the lower index, and a table of nodes is passed over faster than a tree.
+    let all = (0..document.arena.nodes.len() as u32).filter_map(|index| document.value(index).as_code());
+    all.filter(move |&code| bytes_left.checked_sub(decoded_size(code)).map(|left| bytes_left = left).is_some())
+}
+
+/// Counts what no compiler of a release would have written. It keeps its room from one code object to the next.
+#[derive(Default)]
+pub(super) struct Judge {
+    starts: Vec<bool>,
+    targets: Vec<usize>,
+}
+
+impl Judge {
+    /// The faulty instructions, and the jumps and handlers that lead to none.
+    pub(super) fn faults(&mut self, code: Code<'_>, table: &'static OpcodeTable) -> usize {
+        let operands = Operands::with_table(code, table);
+        self.starts.clear();
+        self.starts.resize(operands.bytecode.len(), false);
+        self.targets.clear();
+        let mut faults = 0;
+        for instruction in operands.decoder() {
+            self.starts[instruction.offset] = true;
+            let argument = operands.argument(&instruction);
+            let is_placeholder = instruction.opcode.is_some_and(|opcode| opcode.is_placeholder);
+            if is_placeholder || operands.fault(&instruction, argument).is_some() {
+                faults += 1;
+            } else if let super::Argument::Target(target) = argument {
+                self.targets.push(target);
+            }
+        }
+        self.targets.extend(code.handlers().into_iter().flatten().map(|handler| handler.target()));
+        faults + self.targets.iter().filter(|&&target| self.starts.get(target) != Some(&true)).count()
+    }
+
+    /// The same, and the signs outside the instructions that the code is not of the release it is read as.
+    pub(super) fn doubts(&mut self, code: Code<'_>) -> usize {
+        let length = code.code().map_or(0, <[u8]>::len);
+        let lines_disagree = code.length_by_lines().is_some_and(|by_lines| by_lines != length);
+        // PyPy has no reference counts, and never flags a tuple for later reference.
+        let has_foreign_flag = !code.release().is_cpython()
+            && code.fields().any(|(_, field)| field.is_flagged() && field.kind() == Kind::Tuple);
+        let faults = self.faults(code, OpcodeTable::of(code.release(), None).0);
+        faults + usize::from(lines_disagree) + usize::from(has_foreign_flag)
+    }
+}
+
+/// Whether another release would give the same instructions, with the same meanings and lines.
+pub(super) fn lists_alike(document: &Document<'_>, other: Release) -> bool {
+    let (own_spec, other_spec) = (document.release.spec(), other.spec());
+    let other_table = OpcodeTable::of(other, None).0;
+    own_spec.layout.index == other_spec.layout.index
+        && own_spec.lines == other_spec.lines
+        && code_objects(document).all(|code| {
+            let others = Instructions::without_lines(Operands::with_table(code, other_table));
+            Instructions::without_lines(Operands::of(code)).zip(others).all(|(one, another)| {
+                one.opname() == another.opname()
+                    && one.decoded.end == another.decoded.end
+                    && one.argument().is_identical(another.argument())
+            })
+        })
+}

@@ -1,0 +1,180 @@
+//! Tells which release wrote code that has no header, or whose header is wrong.
+
+use super::fit::{self, Judge, code_objects};
+use super::opcodes::{Certainty, OpcodeTable};
+use crate::python::model::Document;
+use crate::python::read::{ReadOptions, Stream};
+use crate::python::spec::{Field, Kind, Release};
+use alloc::{format, string::String, vec::Vec};
+use core::cmp::Reverse;
+
+/// The releases that may have written some code.
+#[derive(Clone, Debug)]
+pub(crate) struct Told {
+    /// The one to read it as.
+    pub(crate) release: Release,
+    /// In the order of [`Release::all`].
+    pub(crate) candidates: Vec<Release>,
+    /// Whether nothing at all speaks against them.
+    pub(crate) fits: bool,
+}
+
+/// How some bytes fare when they are read as one release.
+#[derive(Clone, Copy)]
+struct Trial {
+    release: Release,
+    /// Where the last value with code ends.
+    code_end: usize,
+    /// Whether every byte belongs to a value.
+    is_whole: bool,
+    would_load: bool,
+    doubts: usize,
+}
+
+/// Whether the bytes hold the start of a code object of any layout. Most data has no code, and is spared the trials.
+fn may_hold_code(bytes: &[u8]) -> bool {
+    let flagged_tags = Release::default().spec().tags;
+    let has_kind = |byte: u8, kind: Kind| {
+        let is_flagged_one = flagged_tags[usize::from(byte)].is_some_and(|tag| tag.spec().kind == kind);
+        is_flagged_one || kind.spec().tags.iter().any(|tag| tag.spec().byte == byte)
+    };
+    let is_code_tag: [bool; 256] = core::array::from_fn(|byte| has_kind(byte as u8, Kind::Code));
+    let mut distances: Vec<usize> = Release::all().filter_map(distance_to_bytecode).collect();
+    distances.sort_unstable();
+    distances.dedup();
+    // The highest byte of a string's length is zero, which tells it from the same letters in a text.
+    let starts_bytecode =
+        |at: usize| matches!(bytes.get(at..at + 5), Some(&[tag, _, _, _, 0]) if has_kind(tag, Kind::Bytes));
+    let mut code_tags = bytes.iter().enumerate().filter(|&(_, &byte)| is_code_tag[usize::from(byte)]);
+    code_tags.any(|(at, _)| distances.iter().any(|distance| starts_bytecode(at + distance)))
+}
+
+/// The bytes from a code object's tag to that of its bytecode. Only integers stand between them.
+fn distance_to_bytecode(release: Release) -> Option<usize> {
+    let layout = release.spec().layout;
+    Some(1 + layout.position(Field::Code)? * usize::from(layout.int_width))
+}
+
+/// Whether two releases make the same document of any bytes.
+fn parse_alike(one: Release, another: Release) -> bool {
+    let (one, another) = (one.spec(), another.spec());
+    one.layout.index == another.layout.index && core::ptr::eq(one.tags, another.tags)
+}
+
+/// Parses up to `count` values once, and judges them as each of the releases. It gives nothing if they hold no code.
+fn try_as(releases: &[Release], bytes: &[u8], count: usize, options: &ReadOptions) -> Vec<Trial> {
+    let Some(&first) = releases.first() else { return Vec::new() };
+    let untried = |&release| Trial { release, code_end: 0, is_whole: false, would_load: true, doubts: 0 };
+    let mut trials: Vec<Trial> = releases.iter().map(untried).collect();
+    let (mut judge, mut has_code) = (Judge::default(), false);
+    let mut stream = Stream::with_options(bytes, &options.clone().release(first));
+    for _ in 0..count {
+        let Some(Ok(mut document)) = stream.next() else { break };
+        let holds_code = code_objects(&document).next().is_some();
+        has_code |= holds_code;
+        for trial in &mut trials {
+            trial.is_whole = stream.offset() == bytes.len();
+            if holds_code {
+                trial.code_end = stream.offset();
+                document.release = trial.release;
+                trial.would_load &= document.validate().is_ok();
+                trial.doubts += code_objects(&document).map(|code| judge.doubts(code)).sum::<usize>();
+            }
+        }
+    }
+    if has_code { trials } else { Vec::new() }
+}
+
+fn tell(bytes: &[u8], count: usize, options: &ReadOptions) -> Option<Told> {
+    let (mut untried, mut trials): (Vec<Release>, _) = (Release::all().collect(), Vec::new());
+    while let Some(&first) = untried.first() {
+        let alike: Vec<Release> = untried.extract_if(.., |&mut other| parse_alike(first, other)).collect();
+        trials.extend(try_as(&alike, bytes, count, options));
+    }
+    let reading = |trial: &Trial| (trial.code_end, trial.would_load);
+    let best = *trials.iter().max_by_key(|trial| {
+        let release = trial.release;
+        let preference = (release == Release::default(), release.is_cpython(), release.python_version());
+        (reading(trial), Reverse(trial.doubts), trial.is_whole, preference)
+    })?;
+    // Where even the best has doubts, as with obfuscated code, a few more are no reason to rule a release out.
+    let is_close = |trial: &Trial| {
+        reading(trial) == reading(&best) && trial.is_whole >= best.is_whole && trial.doubts <= 2 * best.doubts
+    };
+    let is_candidate = |release: &Release| trials.iter().any(|trial| trial.release == *release && is_close(trial));
+    let candidates = Release::all().filter(is_candidate).collect();
+    Some(Told { release: best.release, candidates, fits: best.would_load && best.doubts == 0 })
+}
+
+/// The release of a row of bare values, if they hold code and the options name none.
+pub(crate) fn of_bare(bytes: &[u8], options: &ReadOptions) -> Option<Told> {
+    if options.release.is_none() && may_hold_code(bytes) { tell(bytes, usize::MAX, options) } else { None }
+}
+
+/// The release of the one value that the bytes start with, if it holds code that fits some release.
+pub(crate) fn of_body(body: &[u8], options: &ReadOptions) -> Option<Told> {
+    tell(body, 1, options).filter(|told| told.fits)
+}
+
+/// The release that the body of a `.pyc` fits, if its bytecode makes no sense as the release that it was read as.
+pub(crate) fn instead_of_header(document: &Document<'_>) -> Option<Told> {
+    let (table, mut judge) = (OpcodeTable::of_document(document).0, Judge::default());
+    code_objects(document).find(|&code| judge.faults(code, table) > 0)?;
+    let body = document.arena.input().get(document.span.clone())?;
+    of_body(body, &ReadOptions::new().limits(document.limits))
+}
+
+/// Whether the body of a `.pyc` has faults as the release that it was read as, and no more as another.
+pub(crate) fn fits_better(document: &Document<'_>, other: Release) -> bool {
+    let (table, mut judge) = (OpcodeTable::of_document(document).0, Judge::default());
+    let faults: usize = code_objects(document).map(|code| judge.faults(code, table)).sum();
+    let body = document.arena.input().get(document.span.clone()).unwrap_or_default();
+    let trials = || try_as(&[other], body, 1, &ReadOptions::new().limits(document.limits));
+    faults > 0 && trials().iter().any(|trial| trial.would_load && trial.doubts <= faults)
+}
+
+/// Releases in a sentence: `Python 3.8, 3.9 or pypy3.9`.
+fn in_words(releases: &[Release]) -> String {
+    let mut words = String::new();
+    for (position, release) in releases.iter().enumerate() {
+        words += &match position {
+            0 => release.title(),
+            _ if position + 1 == releases.len() => format!(" or {release}"),
+            _ => format!(", {release}"),
+        };
+    }
+    words
+}
+
+impl Told {
+    /// What to say of bare code that was read as [`Self::release`], if the choice matters.
+    pub(crate) fn warning_for_bare(&self, document: &Document<'_>) -> Option<String> {
+        code_objects(document).next()?;
+        let (candidates, used) = (in_words(&self.candidates), self.release.title());
+        if !self.fits {
+            return Some(format!("the code fits no release in full, and may be obfuscated. It is read as {used}"));
+        }
+        let mut others = self.candidates.iter().filter(|&&other| other != self.release);
+        others.any(|&other| !fit::lists_alike(document, other)).then(|| {
+            format!("the code may be of {candidates}, which would be listed differently. It is read as {used}")
+        })
+    }
+
+    /// What to say of a body that does not fit the release that its header names.
+    pub(crate) fn warning_for_header(&self, named: Release) -> String {
+        let (named, candidates, used) = (named.title(), in_words(&self.candidates), self.release.title());
+        format!("the header is that of {named}, but the bytecode fits only {candidates}. It is listed as {used}")
+    }
+}
+
+/// What to say of code whose release has no exact table of opcodes.
+pub(crate) fn warning_for_table(document: &Document<'_>) -> Option<String> {
+    let (table, certainty) = OpcodeTable::of_document(document);
+    let whose = match certainty {
+        Certainty::Exact => return None,
+        Certainty::Approximate => format!("this pre-release of {} are known only in part", document.release.title()),
+        Certainty::Borrowed => format!("{} are not known", document.release.title()),
+    };
+    code_objects(document).next()?;
+    Some(format!("the opcodes of {whose}. Those of {} stand in, so a listing may be wrong", table.name))
+}
