@@ -111,6 +111,6 @@ impl Limits {
     ///
     /// Fails if an input of this size is over the limit.
     pub fn check_input(&self, bytes: u64) -> crate::Result<()> {
-        if bytes <= self.input as u64 { Ok(()) } else { Err(Self::too_large(self.input)) }
+        if bytes <= self.input as u64 { Ok(()) } else { Err(self.input_refusal()) }
     }
 }

@@ -1,5 +1,6 @@
 //! Where a reader gets its bytes. No method here can panic.
 
+use super::limits::InputBound;
 use super::{Error, ErrorKind, Limits, Result};
 use alloc::format;
 
@@ -50,22 +51,23 @@ pub(crate) struct Cursor<'a> {
     bytes: &'a [u8],
     /// The input limit keeps it within 32 bits, where adding a size to it cannot overflow.
     position: u32,
-    /// Whether `bytes` stops at the input limit rather than at the input's end.
-    clipped: bool,
+    /// The limit at which `bytes` stops, unless that is the input's end.
+    clipped_by: Option<InputBound>,
 }
 
 impl<'a> Cursor<'a> {
     /// A cursor for one value of several, which fails once that value passes the input limit.
     #[inline]
     pub(crate) fn new(bytes: &'a [u8], limits: &Limits) -> Self {
-        Self { bytes: bytes.get(..limits.input).unwrap_or(bytes), position: 0, clipped: bytes.len() > limits.input }
+        let clipped_by = (bytes.len() > limits.input).then(|| limits.input_bound());
+        Self { bytes: bytes.get(..limits.input).unwrap_or(bytes), position: 0, clipped_by }
     }
 
     /// A cursor for an input that is kept whole, which fails at once if that is over the input limit.
     #[inline]
     pub(crate) fn whole(bytes: &'a [u8], limits: &Limits) -> Result<Self> {
         if bytes.len() > limits.input {
-            return Err(Limits::too_large(limits.input).at(limits.input));
+            return Err(limits.input_refusal().at(limits.input));
         }
         Ok(Self::new(bytes, limits))
     }
@@ -73,8 +75,8 @@ impl<'a> Cursor<'a> {
     // The cursor's address must not escape to the cold code, or its fields cannot stay in registers.
     #[inline(always)]
     fn ended(&self, wanted: usize) -> Error {
-        if self.clipped {
-            return Limits::too_large(self.bytes.len()).at(self.position());
+        if let Some(bound) = self.clipped_by {
+            return bound.passed(self.bytes.len()).at(self.position());
         }
         truncated(self.position(), wanted, self.bytes.len().saturating_sub(self.position()))
     }
@@ -121,13 +123,13 @@ impl Input for Cursor<'_> {
 pub(crate) struct ReadCursor<'r> {
     source: &'r mut dyn std::io::Read,
     taken: alloc::vec::Vec<u8>,
-    limit: usize,
+    limits: Limits,
 }
 
 #[cfg(feature = "std")]
 impl<'r> ReadCursor<'r> {
     pub(crate) fn new(source: &'r mut dyn std::io::Read, limits: &Limits) -> Self {
-        Self { source, taken: alloc::vec::Vec::new(), limit: limits.input }
+        Self { source, taken: alloc::vec::Vec::new(), limits: *limits }
     }
 
     pub(crate) fn into_bytes(self) -> alloc::vec::Vec<u8> {
@@ -148,8 +150,8 @@ impl Input for ReadCursor<'_> {
     fn take(&mut self, count: usize) -> Result<&[u8]> {
         use std::io::Read;
         let start = self.taken.len();
-        if count > self.limit.saturating_sub(start) {
-            return Err(Limits::too_large(self.limit).at(start));
+        if count > self.limits.input.saturating_sub(start) {
+            return Err(self.limits.input_refusal().at(start));
         }
         // The buffer grows as bytes arrive, whatever length was claimed.
         let arrived = self.source.take(count as u64).read_to_end(&mut self.taken);

@@ -16,7 +16,10 @@ const MIB: usize = 1 << 20;
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
+    /// The lower of `chosen_input` and what `memory` allows.
     pub(crate) input: usize,
+    chosen_input: usize,
+    memory: Option<usize>,
     depth: Option<usize>,
     decompressed: Option<usize>,
     pub(crate) output: usize,
@@ -39,18 +42,66 @@ impl Limits {
     /// serde recurses on the machine's stack, which must hold this many levels in 256 KiB.
     #[cfg(feature = "serde")]
     pub(crate) const SERDE_DEPTH: usize = 64;
+    /// A job takes up to 32 bytes for each byte of its input. The rest is for that input itself, the wrappers and
+    /// archives around it, and the next file of a walk.
+    const MEMORY_PER_BYTE: usize = 40;
+    const MEMORY_CONSTANT: usize = MIB;
     /// Documents address their bytes with 32 bits.
     const ADDRESSABLE: usize = u32::MAX as usize / 2;
 
     /// The default limits.
     pub const fn new() -> Self {
-        Self { input: 1024 * MIB, depth: None, decompressed: None, output: 256 * MIB }
+        Self {
+            input: 1024 * MIB,
+            chosen_input: 1024 * MIB,
+            memory: None,
+            depth: None,
+            decompressed: None,
+            output: 256 * MIB,
+        }
     }
 
     /// The most bytes that one value may take: 1 GiB by default, and 2 GiB at most.
     #[must_use]
     pub fn max_input(self, bytes: usize) -> Self {
-        Self { input: bytes.min(Self::ADDRESSABLE), ..self }
+        Self { chosen_input: bytes.min(Self::ADDRESSABLE), ..self }.with_lowest_input()
+    }
+
+    /// The most memory that a job may take, its input included. There is no such limit by default.
+    ///
+    /// The refusal comes before the work: an input, or what it unpacks to, is refused if the
+    /// [worst case](Self::memory_for) of its size is over the limit.
+    ///
+    /// ```
+    /// use marshalry::{File, FileOptions, Limits};
+    ///
+    /// let options = FileOptions::new().limits(Limits::new().max_memory(16 << 20));
+    /// assert!(File::with_options(&vec![b'N'; 100_000], &options).is_ok());
+    /// let error = File::with_options(&vec![b'N'; 1_000_000], &options).unwrap_err();
+    /// assert!(error.message().contains("max-memory"));
+    /// ```
+    #[must_use]
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }.with_lowest_input()
+    }
+
+    /// The most memory that any job takes for an input of this size, once it is unpacked.
+    pub const fn memory_for(input_bytes: usize) -> usize {
+        input_bytes.saturating_mul(Self::MEMORY_PER_BYTE).saturating_add(Self::MEMORY_CONSTANT)
+    }
+
+    /// How many bytes of input, or of unpacked data, fit the limit on memory.
+    pub(crate) fn input_within_memory(&self) -> usize {
+        self.memory.map_or(usize::MAX, |memory| memory.saturating_sub(Self::MEMORY_CONSTANT) / Self::MEMORY_PER_BYTE)
+    }
+
+    fn with_lowest_input(self) -> Self {
+        Self { input: self.chosen_input.min(self.input_within_memory()), ..self }
+    }
+
+    /// The setting that bounds the size of the input.
+    pub(crate) fn input_bound(&self) -> InputBound {
+        if self.input < self.chosen_input { InputBound::MaxMemory } else { InputBound::MaxInput }
     }
 
     /// How deep values may nest, the outermost counting as 1. By default 2,000 for Python, 100,000 for Ruby, and
@@ -105,6 +156,9 @@ impl Limits {
 
     #[cfg(feature = "ocaml")]
     pub(crate) fn check_decompressed(&self, size: u64) -> Result<()> {
+        if size > self.input_within_memory() as u64 {
+            return Err(InputBound::MaxMemory.passed(self.input_within_memory()));
+        }
         let limit = self.decompressed.unwrap_or(Self::OCAML_DECOMPRESSED);
         if size <= limit as u64 {
             return Ok(());
@@ -114,13 +168,38 @@ impl Limits {
     }
 
     #[cold]
+    pub(crate) fn input_refusal(&self) -> Error {
+        self.input_bound().passed(self.input)
+    }
+
+    #[cold]
     pub(crate) fn too_large(limit: usize) -> Error {
-        Error::new(ErrorKind::LimitExceeded, format!("the input is over {limit} bytes, the limit max-input"))
+        InputBound::MaxInput.passed(limit)
     }
 
     #[cold]
     pub(crate) fn too_deep(limit: usize) -> Error {
         Error::new(ErrorKind::LimitExceeded, format!("values nest over {limit} deep, the limit max-depth"))
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum InputBound {
+    MaxInput,
+    MaxMemory,
+}
+
+impl InputBound {
+    /// The error for an input of more than this many bytes.
+    #[cold]
+    pub(crate) fn passed(self, bytes: usize) -> Error {
+        let message = match self {
+            Self::MaxInput => format!("the input is over {bytes} bytes, the limit max-input"),
+            Self::MaxMemory => {
+                format!("the data is over {bytes} bytes once unpacked, so it may need more than the limit max-memory")
+            }
+        };
+        Error::new(ErrorKind::LimitExceeded, message)
     }
 }
 
