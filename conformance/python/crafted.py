@@ -175,6 +175,7 @@ FROZENDICT: Cases = {
     "frozendict takes its slot first": items(b"[", flag(b"}N" + flag(LIST) + b"0"), ref(0), ref(1)),
     "NULL in place of a frozendict's value": b"}NT" + ONE + b"0",
     "list as a frozendict's key": b"}" + LIST + b"N0",
+    "frozendict that drops a list in a set": items(b"<", b"}NT" + LIST + b"0"),
     "frozendict of a list in a set": items(b"<", b"}N" + LIST + b"0"),
 }
 

@@ -124,13 +124,17 @@ impl<'d> Validator<'d> {
     }
 
     fn container(&mut self, value: Value<'d>) -> Result<(), Fault> {
-        let children = value.edges();
+        let children = match value.edges() {
+            // Python drops a last key that has no value, so it does not matter whether that can be hashed.
+            children if spec_of(value.node()).shape == Shape::Pairs => children.as_chunks::<2>().0.as_flattened(),
+            children => children,
+        };
         let hashing = children.iter().map(|&child| self.hashing(child)).max().unwrap_or(Hashing::Works);
         let all_names = children.iter().all(|&child| self.release.takes_as_name(self.document.value(child).kind()));
         self.summaries[value.index as usize] = Summary { hashing, all_names };
         match spec_of(value.node()).shape {
             Shape::Code => self.code(Code(value)),
-            Shape::Pairs => self.keys((0..children.len() & !1).step_by(2), children, "key"),
+            Shape::Pairs => self.keys((0..children.len()).step_by(2), children, "key"),
             _ if value.kind().spec().unordered => self.keys(0..children.len(), children, "set member"),
             _ => Ok(()),
         }
