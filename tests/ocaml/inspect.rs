@@ -107,9 +107,14 @@ fn check_places_a_wrong_count_in_the_file() {
 }
 
 #[test]
-fn stray_bytes_after_a_channel_are_no_cut_value() {
-    let error = File::new(&file(&[b"V", b"\n"])).unwrap().check().unwrap_err();
-    assert_eq!((error.kind(), error.offset()), (marshalry::ErrorKind::UnknownMagic, Some(22)));
+fn stray_bytes_after_a_channel_are_kept_and_a_cut_value_is_an_error() {
+    let stray = file(&[b"V", b"\n"]);
+    assert!(shown(&stray).contains("trailing: 1 byte"), "{}", shown(&stray));
+    assert_eq!(restored(&exact(&stray)).unwrap(), stray);
+    for cut in [&b"\x84"[..], b"\x84\x95\xa6\xbe\0"] {
+        let error = File::new(&file(&[b"V", cut])).unwrap().check().unwrap_err();
+        assert_eq!(error.kind(), marshalry::ErrorKind::Truncated);
+    }
 }
 
 #[test]

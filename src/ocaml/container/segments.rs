@@ -3,10 +3,13 @@
 use crate::ocaml::model::Document;
 use crate::ocaml::primitive::magic::{Magic, OFFSET_BYTES};
 use crate::ocaml::read::{ReadOptions, Stream};
-use crate::ocaml::spec::{FileKind, FilePart};
+use crate::ocaml::spec::{FileKind, FilePart, HeaderKind};
 use crate::wire::{Cursor, Row, Trace, path};
 use crate::{Error, ErrorKind, Result};
 use alloc::{borrow::Cow, format};
+
+/// The name of the bytes after a file's last part.
+const TRAILING: &str = "trailing";
 
 #[derive(Clone, Debug, PartialEq)]
 #[allow(clippy::large_enum_variant, reason = "most segments are values")]
@@ -72,12 +75,16 @@ impl<'a> Segments<'a> {
                 None if kind.row().followed_by.is_some_and(|next| Magic::is_cut(self.rest(), next)) => {
                     Err(Magic::unknown(self.rest()).shifted(start))
                 }
-                None => self.raw("trailing", self.rest().len(), trace),
+                None => self.raw(TRAILING, self.rest().len(), trace),
             },
             // No magic has been read: this is the start of the input, or the middle of a channel.
             None => match magic.filter(|_| start == 0) {
                 Some(magic) => self.magic(magic, trace),
                 None if start == 0 && Magic::resembles(self.bytes) => Err(Magic::unknown(self.bytes)),
+                // OCaml ignores what follows the values that it is asked for.
+                None if start > 0 && !HeaderKind::could_start(self.rest()) => {
+                    self.raw(TRAILING, self.rest().len(), trace)
+                }
                 None => self.value(path::ROOT, trace),
             },
         };

@@ -64,6 +64,11 @@ impl HeaderKind {
         Self::ALL.iter().copied().find(|kind| bytes.starts_with(&kind.row().magic))
     }
 
+    /// Whether `bytes` start with the magic number of a value, or end inside one.
+    pub(crate) fn could_start(bytes: &[u8]) -> bool {
+        Self::ALL.iter().any(|kind| kind.row().magic.iter().zip(bytes).all(|(expected, byte)| expected == byte))
+    }
+
     pub(crate) fn has(self, field: Field) -> bool {
         self.row().fields.iter().any(|(other, _)| *other == field)
     }
@@ -168,7 +173,7 @@ impl Header {
             input.byte()?;
             if let Some(kind) = HeaderKind::of(input.since(0)) {
                 break kind;
-            } else if !HeaderKind::ALL.iter().any(|kind| kind.row().magic.starts_with(input.since(0))) {
+            } else if !HeaderKind::could_start(input.since(0)) {
                 return Err(unknown_magic(input.bytes()));
             }
         };
@@ -221,7 +226,7 @@ fn unknown_magic(bytes: &[u8]) -> Error {
     if Magic::prefixes().any(|(_, prefix)| prefix.as_bytes().starts_with(bytes)) {
         return error.with_remedy(
             "It starts like a compiler's file, which ocaml::CompilerFile reads",
-            "It starts like a compiler's file, which must be a file of its own",
+            "It starts like the magic of a compiler's file, where a value should be",
         );
     }
     error
