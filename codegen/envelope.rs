@@ -29,7 +29,14 @@ struct PythonTag {
 }
 
 #[derive(Deserialize)]
+struct PythonRelease {
+    magic: u16,
+    layout: String,
+}
+
+#[derive(Deserialize)]
 struct PythonLayout {
+    name: String,
     int: Option<String>,
     fields: Vec<String>,
 }
@@ -116,7 +123,13 @@ fn python(load: Load<'_>) -> Result<TokenStream, SpecError> {
         let count = layout.fields.iter().take_while(|field| *field != "code").count();
         (count, width(layout.int.as_deref().unwrap_or("i32")))
     };
-    let mut starts: Vec<_> = file.entries("layout")?.iter().map(leading_integers).collect();
+    let layouts: Vec<PythonLayout> = file.entries("layout")?;
+    let releases: Vec<PythonRelease> = SpecFile::open(load, "releases.toml")?.entries("release")?;
+    let of_releases = releases.iter().filter_map(|PythonRelease { magic, layout: name }| {
+        let (count, width) = leading_integers(layouts.iter().find(|layout| layout.name == *name)?);
+        Some(quote!((#magic, (#count, #width))))
+    });
+    let mut starts: Vec<_> = layouts.iter().map(leading_integers).collect();
     starts.sort_unstable();
     starts.dedup();
     let (counts, widths): (Vec<_>, Vec<_>) = starts.into_iter().unzip();
@@ -125,6 +138,8 @@ fn python(load: Load<'_>) -> Result<TokenStream, SpecError> {
         pub(super) static PYTHON_PAYLOADS: [Payload; 256] = [#(#payloads),*];
         /// How many integers of how many bytes stand between a code object's tag and its bytecode, in any layout.
         pub(super) const CODE_STARTS: &[(usize, usize)] = &[#((#counts, #widths)),*];
+        /// The row of that table for each final release, by its magic number.
+        pub(super) const CODE_START_OF_RELEASE: &[(u16, (usize, usize))] = &[#(#of_releases),*];
     })
 }
 

@@ -106,6 +106,15 @@ impl Compression {
         }
     }
 
+    /// Whether gzip or zlib data passes the checks that need no decoder.
+    pub(super) fn may_decode(self, bytes: &[u8]) -> bool {
+        match (self, bytes) {
+            (Self::Gzip, &[_, _, method, ..]) => method == ZLIB_USUAL_START & ZLIB_METHOD_MASK,
+            (_, &[_, _, block, ..]) => block & DEFLATE_BLOCK_TYPE != DEFLATE_BLOCK_TYPE,
+            _ => false,
+        }
+    }
+
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Gzip => "gzip",

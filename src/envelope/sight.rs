@@ -51,11 +51,16 @@ pub(super) fn code_starts(bytes: &[u8]) -> impl Iterator<Item = (usize, usize)> 
         _ => &[],
     };
     let rows = if fields.is_empty() { &[] } else { CODE_STARTS };
-    rows.iter().copied().filter(move |&(count, width)| match fields.get(count * width..) {
-        Some(&[tag, low, middle, high, 0, ..]) => {
-            Payload::of(tag) == Payload::String(4) && [low, middle, high] != [0; 3]
-        }
-        _ => false,
+    rows.iter().copied().filter(move |&(count, width)| {
+        let Some((&[tag, low, middle, high, 0], rest)) =
+            fields.get(count * width..).and_then(<[u8]>::split_first_chunk)
+        else {
+            return false;
+        };
+        // The constants follow the bytecode, if the bytes reach that far.
+        let length = u32::from_le_bytes([low, middle, high, 0]) as usize;
+        let is_tuple = |&tag: &u8| matches!(Payload::of(tag), Payload::Items(_) | Payload::Reference);
+        Payload::of(tag) == Payload::String(4) && length > 0 && rest.get(length).is_none_or(is_tuple)
     })
 }
 
@@ -123,16 +128,20 @@ fn first_values_fit(bytes: &[u8], length: usize) -> bool {
     position <= length
 }
 
-/// What the compressed OCaml value that the bytes start with says that it unpacks to.
-pub(super) fn ocaml_unpacked_length(bytes: &[u8]) -> Option<u64> {
+/// The stored and the unpacked length that the bytes state, if they start as a compressed OCaml value.
+pub(super) fn ocaml_compressed_lengths(bytes: &[u8]) -> Option<(u64, u64)> {
     const MORE: u8 = 1 << 7;
-    const LONGEST: usize = 2 * 10;
-    let lengths = bytes.strip_prefix(OCAML_COMPRESSED)?.get(1..)?;
-    let mut numbers = lengths.get(..LONGEST).unwrap_or(lengths).split_inclusive(|byte| byte & MORE == 0);
+    /// Six bits give the length of the whole header.
+    const LONGEST_HEADER: usize = 1 << 6;
+    let fields = bytes.get(..LONGEST_HEADER).unwrap_or(bytes).strip_prefix(OCAML_COMPRESSED)?.get(1..)?;
     let add = |number: u64, byte: &u8| number.saturating_mul(MORE.into()).saturating_add((byte & !MORE).into());
-    // Only padding makes the numbers longer than that, and what hides its length is taken to be huge.
-    let length = numbers.nth(1).filter(|digits| digits.last().is_some_and(|last| last & MORE == 0));
-    length.map(|digits| digits.iter().fold(0, add)).or((lengths.len() > LONGEST).then_some(u64::MAX))
+    let mut numbers = fields.split_inclusive(|byte| byte & MORE == 0).map(|digits| match digits.last() {
+        Some(last) if last & MORE == 0 => digits.iter().fold(0, add),
+        // Only padding makes a number that long, and what hides its length is taken to be huge.
+        _ => u64::MAX,
+    });
+    let stored = numbers.next()?;
+    Some(numbers.next().map_or((0, u64::MAX), |unpacked| (stored, unpacked)))
 }
 
 /// What all the compressed values of an OCaml file say that they unpack to.
@@ -141,5 +150,8 @@ pub(super) fn ocaml_unpacked_total(bytes: &[u8]) -> u64 {
         return 0;
     }
     let starts = memchr::memmem::find_iter(bytes, OCAML_COMPRESSED);
-    starts.filter_map(|start| ocaml_unpacked_length(bytes.get(start..)?)).fold(0, u64::saturating_add)
+    let lengths = starts.filter_map(|start| ocaml_compressed_lengths(bytes.get(start..)?));
+    // A value that is cut short is never unpacked.
+    let whole = lengths.filter(|&(stored, _)| stored <= bytes.len() as u64);
+    whole.fold(0, |total, (_, unpacked)| total.saturating_add(unpacked))
 }

@@ -1,6 +1,7 @@
 //! Wrappers, archives and `find`, on what their real producers wrote: see conformance/envelope.
 
 mod archives;
+mod find;
 #[path = "../support/mod.rs"]
 mod support;
 mod wrappers;

@@ -10,8 +10,7 @@ use crate::wire::text::{BRIEF, escaped};
 use crate::{Error, ErrorKind, Limits, Result};
 use alloc::{format, vec::Vec};
 use core::{fmt, str::FromStr};
-#[allow(unused_imports)]
-pub(super) use peel::{Opened, marked, open};
+pub(super) use peel::{marked, open, peel};
 use std::io::Write;
 
 /// A layer around one piece of data. It is parsed from and printed as its [name](Self::name).

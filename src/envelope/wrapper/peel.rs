@@ -46,7 +46,7 @@ impl Item<'_> {
 }
 
 /// What is inside all the wrappers, or `None` if there are none.
-fn peel<'a>(item: &Item<'a>) -> Result<Option<Item<'a>>> {
+pub(crate) fn peel<'a>(item: &Item<'a>) -> Result<Option<Item<'a>>> {
     let (bytes, limits) = (item.bytes(), &item.budget.limits);
     if bytes.is_empty() || sight::has_magic(bytes) {
         return Ok(None);
