@@ -102,8 +102,10 @@ fn constants(spec: &Spec) -> TokenStream {
         pub(crate) const PLUS: u8 = #plus;
         pub(crate) const MINUS: u8 = #minus;
         pub(crate) const REGEXP_LETTERS: &[(char, u8)] = &[#(#letters),*];
-        pub(crate) const ENCODING_LABELS: &[(&str, &str)] = &[#(#encodings),*];
-        pub(crate) const ENCODING_SWAPS: &[(&str, Swaps)] = &[#(#swaps),*];
+        #[cfg(feature = "json")]
+        pub(crate) const FIRST_RELEASE_LABELS: &[(&str, &str)] = &[#(#encodings),*];
+        #[cfg(feature = "json")]
+        pub(crate) const FIRST_RELEASE_SWAPS: &[(&str, Swaps)] = &[#(#swaps),*];
         #(#names)*
 
         /// Every document starts with one node for each of these.

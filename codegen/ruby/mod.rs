@@ -1,6 +1,7 @@
 //! `spec/ruby.toml` becomes Ruby's tables and its reader's and writer's dispatch.
 
 mod emit;
+mod encodings;
 mod model;
 
 use super::Output;
@@ -10,6 +11,7 @@ pub fn generate(load: Load<'_>) -> Result<Vec<Output>, SpecError> {
     let spec = model::Spec::load(load)?;
     Ok(vec![
         ("ruby_spec.rs", emit::tables(&spec)),
+        ("ruby_encodings.rs", encodings::generate(load)?),
         ("ruby_read.rs", emit::reader(&spec)),
         ("ruby_write.rs", emit::writer(&spec)),
     ])

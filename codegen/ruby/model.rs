@@ -105,8 +105,8 @@ impl Spec {
             integer: file.section("integer")?,
             names: file.section("names")?,
             regexp: file.section("regexp")?,
-            encodings: file.section("encodings")?,
-            swaps: file.section("swaps")?,
+            encodings: file.section("first_release_labels")?,
+            swaps: file.section("first_release_swaps")?,
             kinds: file.entries("kind")?,
             tags: file.entries("tag")?,
         };

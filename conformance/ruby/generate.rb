@@ -1,6 +1,6 @@
 # frozen_string_literal: true
 
-# Prints the golden vectors: ruby conformance/ruby/generate.rb > conformance/ruby/vectors.jsonl
+# Prints the golden vectors. Those of Ruby 3.1 are kept as vectors.jsonl, and those of 4.0 as vectors-4.0.jsonl.
 
 require_relative "describe"
 
@@ -15,7 +15,7 @@ def crafted(name, body, header: "\x04\x08")
   verdict = begin
     { value: Description.of(Marshal.load(bytes)) }
   rescue StandardError => e
-    { error: "#{e.class}: #{e.message.lines.first.chomp.scrub.gsub(/0x\h{16}/, '0x')}" }
+    { error: "#{e.class}: #{e.message.b.lines.first.chomp.force_encoding("UTF-8").scrub.gsub(/0x\h{16}/, '0x')}" }
   end
   puts JSON.generate({ name: name, origin: "crafted", bytes: hex(bytes), **verdict })
 end
@@ -132,7 +132,14 @@ crafted "a time of Ruby 1.9.1", "Iu:\x09Time\x0dC\x00\x1e\xc0\xf5\x5b\x5a\x10\x0
 ["0.80000000000000004\0\x99\x9a", "-3.1415926535897931\0-\x18", "0.10000000000000001\0\x99\x9a", "1e5\0ab", "0\0\x80",
  "1.5\0abcdefg", "1e-310\0\xff", "1.7976931348623157e+308\0\xff\xff", "1.5\0", "1.5x\0ab", "inf\0a", "100.0", "1.5e+02",
  "1_0", " 1", "+5", ".5", "-.5e1", "1.", "1.e1", "1e", "00012", "1e999", "1e-400", "Infinity", "NaN", "-nan", "", "-",
- "0x10", "-0x1p-2", "0x"].each { |text| crafted "float text #{text.b.inspect}", float(text) }
+ "0x10", "-0x1p-2", "0x", "1.e2", "1.E-2", ".e2", "1.\0\x80", "\v1", "0x1.p2", "0x.8", "0x1p", "-0x"].each { |text| crafted "float text #{text.b.inspect}", float(text) }
+
+TIME = "u:\x09Time\x0d"
+crafted "a time in UTC with an offset", "I#{TIME}C\x00\x1e\xc0\x00\x00\x50\x10\x06:\x0boffseti\x02\x90\x7e"
+crafted "padded bignums with usual signs", "[\x08l+\x06\x01\0l-\0l-\x0b\x01\0\0\0\0\0\0\0\x01\0\0\0"
+crafted "a link to a regexp from the ivars of its subclass", "IC:\x0cPattern/\x06a\0\x06:\x07@a@\0"
+crafted "a link to a regexp from an outer IVAR", "II/\x06a\0\0\x06:\x07@a@\0"
+crafted "a link from a regexp to what holds it", "[\x07I/\x06a\0\x06:\x07@a@\0@\x06"
 
 crafted "version 4.9", "0", header: "\x04\x09"
 crafted "version 3.0", "0", header: "\x03\x00"
@@ -146,6 +153,19 @@ crafted "a link ahead", "[\x06@\x06"
 crafted "a negative link", "[\x06@\xfa"
 crafted "a link to a symbol", "[\x07:\x06a@\x06"
 crafted "a link to a dump from its ivars", "Iu:\x0bDumped\0\x06:\x07@a@\0"
+crafted "a link to a regexp from its ivars", "I/\x06a\0\x07:\x06EF:\x07@a@\0"
+crafted "a link to a regexp from deep in its ivars", "[\x06I/\x06a\0\x06:\x07@a[\x07@\0[\x06@\x06"
+crafted "a link to an object from its class name", "oI:\x0aThing\x06:\x07@a@\0\0"
+crafted "a link to a struct from its class name", "SI:\x0aPoint\x06:\x07@a@\0\x07:\x06x0:\x06y0"
+crafted "a struct with one member twice", "S:\x0aPoint\x07:\x06x0;\x060"
+crafted "ivars on a float", "If\x061\x06:\x07@a0"
+crafted "ivars on a bignum", "Il+\x0a0000000000\x06:\x07@a0"
+crafted "a symbol broken in Shift_JIS", "I:\x06\x82\x06:\x0dencoding\"\x0eShift_JIS"
+crafted "a symbol broken in UTF-16LE", "I:\x06a\x06:\x0dencoding\"\x0dUTF-16LE"
+crafted "an encoding with a NUL", "I\"\0\x06:\x0dencoding\"\x07a\0"
+crafted "a regexp that is not valid UTF-8", "I/\x06\xff\0\x06:\x06ET"
+crafted "a regexp in a dummy encoding", "I/\x06a\0\x06:\x0dencoding\"\x0aUTF-7"
+crafted "a regexp with an open group", "/\x06(\0"
 crafted "a symlink ahead", "[\x07:\x06a;\x06"
 crafted "a string as a name", "o\"\x0aThing\0"
 crafted "a symlink with an encoding as a name", "[\x07:\x0aThingoI;\0\0\0"
@@ -158,4 +178,5 @@ crafted "keywords on a string", "I\"\0\x06:\x06KT"
 crafted "an extended integer", "e:\x0aMixini\x06"
 crafted "a subclass of nil", "C:\x09List0"
 crafted "a short time", "u:\x09Time\x06a"
+crafted "a time with half a fraction", "I#{TIME}C\x00\x1e\xc0\x00\x00\x50\x10\x06:\x0dnano_numi\x06"
 crafted "an anonymous class", "o:\x06#\0"

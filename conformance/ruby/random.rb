@@ -47,7 +47,14 @@ class Generator
 
   def key = pick([-> { integer }, -> { text }, -> { text.to_sym }, -> { [integer] }, -> { Thing.new }]).call
 
+  def time
+    Time.at(sign * below(2**below(50) + 1), below(10**9).floor(-below(10)), :nsec, in: pick(["UTC", sign * below(86_400)]))
+  end
+
   def scalar
+    # The builder orders the instance variables of a time as Ruby 4.0 does.
+    return time if RUBY_VERSION >= "4" && chance(6)
+
     pick([-> { pick([nil, true, false]) }, -> { integer }, -> { float }, -> { text }, -> { text.to_sym },
           -> { pick([String, Thing, Mixin, Étoile]) }]).call
   end

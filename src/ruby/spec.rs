@@ -1,6 +1,9 @@
-//! The tables of `spec/ruby.toml`.
+//! The tables of `spec/ruby.toml` and `spec/ruby-encodings.toml`, and the types that they are made of.
+
+use core::ops::RangeInclusive;
 
 include!(concat!(env!("OUT_DIR"), "/ruby_spec.rs"));
+include!(concat!(env!("OUT_DIR"), "/ruby_encodings.rs"));
 
 /// What follows a tag, and what its node holds.
 ///
@@ -41,11 +44,57 @@ pub(crate) enum Shape {
     Wrapped,
 }
 
-/// Where Ruby's table of an encoding is not the Encoding Standard's.
+/// One of Ruby's encodings.
+pub(crate) struct Encoding {
+    /// Whether Ruby only labels strings with it, and does not split them into characters.
+    pub(crate) dummy: bool,
+    /// What a valid character looks like. It is empty where the form tells, or nothing does.
+    pub(crate) characters: &'static [Pattern],
+    pub(crate) form: Form,
+}
+
+/// For each byte of a character, the ranges in which it may lie.
+pub(crate) type Pattern = &'static [&'static [RangeInclusive<u8>]];
+
+/// How an encoding is converted.
+pub(crate) enum Form {
+    /// It is not.
+    Opaque,
+    /// Only where it is ASCII.
+    Ascii,
+    /// UTF-8, without the ranges of characters that Ruby would convert to others.
+    Utf8 {
+        unassigned: &'static [(u32, u32)],
+    },
+    /// UTF-16 or UTF-32.
+    Wide {
+        width: usize,
+        big_endian: Option<bool>,
+    },
+    Iso2022 {
+        euc: &'static Encoding,
+        kana: bool,
+    },
+    Table(Table),
+}
+
+/// A table of the Encoding Standard, and where Ruby's differs. Each list is sorted.
+pub(crate) struct Table {
+    pub(crate) base: Option<&'static encoding_rs::Encoding>,
+    /// The first and the last of each run of codes for which Ruby has no character.
+    pub(crate) unassigned: &'static [(u32, u32)],
+    /// Ruby's own characters: a code, and the characters of it and of the codes after it.
+    pub(crate) read: &'static [(u32, &'static [char])],
+    /// The code that Ruby writes for a character where the above do not tell it; 0 where it writes none.
+    pub(crate) written: &'static [(char, u32)],
+}
+
+/// Where the first release changed a table of the Encoding Standard.
+#[cfg(feature = "json")]
 pub(crate) struct Swaps {
     /// The Standard's character, and Ruby's for the same bytes.
     pub(crate) characters: &'static [(char, char)],
-    /// A character that the encoding lacks, and the one that Ruby writes for it.
+    /// A character that the encoding lacks, and the one that is written for it.
     pub(crate) fallbacks: &'static [(char, char)],
 }
 

@@ -1,31 +1,96 @@
-//! What parses here, but no MRI loads; and what no MRI writes, and would hide a value.
+//! What parses here, but Ruby refuses to load whichever classes exist; and what no Ruby writes, and could hide a value.
 
-use crate::ruby::model::{Document, Value};
-use crate::ruby::primitive::encoding::{US_ASCII, UTF_8};
-use crate::ruby::primitive::time;
-use crate::ruby::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Kind, Shape, Tag};
+use crate::ruby::model::{Document, TimeIvars, Value};
+use crate::ruby::primitive::{encoding, regexp, time};
+use crate::ruby::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Kind, MINUS, PLUS, Shape, Tag};
 use crate::ruby::write;
 use crate::wire::Reachable;
 use crate::{Error, ErrorKind, Result};
-use alloc::{format, string::String};
+use alloc::{format, string::String, vec, vec::Vec};
 
-/// Fails at the first fault in the order written. `path_to` names the place of a value.
+/// A name can be long and shared by many values, so no more of it than this is looked at for each.
+const LONGEST_NAME: usize = 256;
+
+/// Fails at the first fault. `path_to` names the place of a value.
 pub(crate) fn validate(document: &Document<'_>, path_to: impl FnOnce(Value<'_>) -> String) -> Result<()> {
-    let (arena, cores) = (&document.arena, document.cores());
-    let held = Reachable::new(arena, &document.root, |node| arena.children(node));
-    let mut held = held.filter(|&index| cores.get(index as usize) == Some(&false));
-    let message = |index| match fault(document, index) {
-        Some(what) => Some(format!("Ruby refuses {what}")),
-        None => hiding_place(Value { document, index }).map(|place| {
-            format!("no Ruby writes instance variables or modules on {place}, where they can hide an object")
-        }),
-    };
-    let Some((index, message)) = held.find_map(|index| Some((index, message(index)?))) else { return Ok(()) };
-    let path = path_to(Value::new(document, index));
-    let error = Error::new(ErrorKind::Invalid, message).in_path(path);
+    let Some((index, message)) = first_fault(document) else { return Ok(()) };
+    let error = Error::new(ErrorKind::Invalid, message).in_path(path_to(Value::new(document, index)));
     Err(write::offset_of(document, index).into_iter().fold(error, Error::at))
 }
 
+fn first_fault(document: &Document<'_>) -> Option<(u32, String)> {
+    let (arena, cores) = (&document.arena, document.cores());
+    let mut may_link_early = false;
+    for index in Reachable::new(arena, &document.root, |node| arena.children(node)) {
+        if cores.get(index as usize) != Some(&false) {
+            continue;
+        }
+        let spelled = Value { document, index };
+        if let Some(what) = fault(document, index) {
+            return Some((index, format!("Ruby refuses {what}")));
+        } else if let Some(what) = never_written(spelled) {
+            return Some((index, format!("no Ruby writes {what}")));
+        }
+        may_link_early |= source_ivars(spelled).iter().any(|&child| arena.node(child).is_parent());
+    }
+    let regexp = may_link_early.then(|| regexp_linked_early(document))??;
+    Some((regexp, "Ruby refuses a link to a regexp from its own instance variables".into()))
+}
+
+/// For a regexp, the fields of the `IVAR` directly around it. Ruby reads them before it makes the regexp, since they
+/// give the source its encoding, and until then a link to the regexp is a "bad link".
+fn source_ivars(value: Value<'_>) -> &[u32] {
+    let arena = &value.document.arena;
+    let innermost = value.wrappers().last().map(|&wrapper| arena.node(wrapper));
+    let ivar = innermost.filter(|&wrapper| Tag::of(wrapper) == Tag::Ivar && value.kind() == Kind::Regexp);
+    ivar.map_or(&[], |ivar| arena.children(ivar))
+}
+
+/// A regexp that is met again while its [`source_ivars`] are read. That depends on where each value is met first, so
+/// this goes through the document in the order of its bytes.
+fn regexp_linked_early(document: &Document<'_>) -> Option<u32> {
+    #[derive(Clone, Copy, PartialEq)]
+    enum State {
+        Unseen,
+        Reserved,
+        Made,
+    }
+    enum Step {
+        Visit(u32),
+        Make(u32),
+    }
+    let arena = &document.arena;
+    let mut states = vec![State::Unseen; arena.nodes.len()];
+    let mut steps = vec![Step::Visit(document.root)];
+    while let Some(step) = steps.pop() {
+        let index = match step {
+            Step::Make(regexp) => {
+                *states.get_mut(regexp as usize)? = State::Made;
+                continue;
+            }
+            Step::Visit(index) => index,
+        };
+        let (value, state) = (Value { document, index }, states.get_mut(index as usize)?);
+        match *state {
+            State::Made => continue,
+            State::Reserved => return Some(index),
+            State::Unseen => *state = State::Made,
+        }
+        // The last step is done first. The bytes have the core, and then the wrappers' fields from the innermost out.
+        let visit = |&child: &u32| Step::Visit(child);
+        let early = source_ivars(value);
+        let wrappers = &value.wrappers()[..value.wrappers().len() - usize::from(!early.is_empty())];
+        steps.extend(wrappers.iter().map(visit));
+        if !early.is_empty() {
+            *state = State::Reserved;
+            steps.push(Step::Make(index));
+        }
+        steps.extend(value.edges().iter().chain(early).rev().map(visit));
+    }
+    None
+}
+
+/// What Ruby refuses in the node `index` and its wrappers.
 fn fault(document: &Document<'_>, index: u32) -> Option<String> {
     // The wrappers of a link act on its target.
     let (spelled, value) = (Value { document, index }, Value::new(document, index));
@@ -44,10 +109,15 @@ fn fault(document: &Document<'_>, index: u32) -> Option<String> {
     }
     match spelled.tag().shape() {
         Shape::Symbol => symbol_fault(value),
-        Shape::Bytes if !matches!(value.kind(), Kind::String | Kind::Float) => name_fault(value),
-        Shape::ClassBytes if value.is_of_class_time() => {
-            time::split(value.as_bytes()?).is_none().then(|| "a Time whose bytes end too soon".into())
+        Shape::BytesOptions => {
+            let fault = regexp::fault(value.payload(), value.regexp_options()?, source_encoding(value))?;
+            Some(format!("a regexp {fault}"))
         }
+        Shape::ClassFields if value.kind() == Kind::Struct && repeats_a_member(value) => {
+            Some("a struct that has one member twice".into())
+        }
+        Shape::Bytes if !matches!(value.kind(), Kind::String | Kind::Float) => name_fault(value),
+        Shape::ClassBytes if value.is_of_class_time() => time_fault(value).map(|what| format!("a Time {what}")),
         Shape::ClassFields | Shape::ClassBytes | Shape::ClassValue => {
             let (&class, fields) = value.edges().split_first()?;
             let mut ivars = fields.as_chunks().0.iter().filter(|_| value.kind() == Kind::Object);
@@ -55,6 +125,57 @@ fn fault(document: &Document<'_>, index: u32) -> Option<String> {
         }
         _ => None,
     }
+}
+
+/// The encoding in which Ruby compiles a regexp. One that an outer wrapper gives comes too late.
+fn source_encoding(regexp: Value<'_>) -> &str {
+    let mut fields = source_ivars(regexp).as_chunks().0.iter().rev();
+    fields.find_map(|field| regexp.encoding_in(field)).unwrap_or(encoding::BINARY)
+}
+
+fn time_fault(value: Value<'_>) -> Option<&'static str> {
+    let bytes = value.as_bytes()?;
+    if time::split(bytes).is_none() {
+        return Some("whose bytes end too soon");
+    }
+    // Ruby ignores the instance variables of the oldest form, and takes `nil` for one that is absent.
+    let ivars = time::has_fields(bytes).then(|| TimeIvars::of(value))?;
+    let kind = |ivar: Option<Value<'_>>| ivar.map_or(Kind::Nil, Value::kind);
+    // An object may convert itself, so only the values of Ruby's own classes are judged.
+    let is_no_number =
+        |kind| matches!(kind, Kind::Nil | Kind::Bool | Kind::String | Kind::Symbol | Kind::Array | Kind::Hash);
+    let (numerator, denominator) = (kind(ivars.nano_numerator), kind(ivars.nano_denominator));
+    if numerator == Kind::Nil {
+        let is_no_string = matches!(
+            kind(ivars.submicro),
+            Kind::Bool | Kind::Integer | Kind::Float | Kind::Symbol | Kind::Array | Kind::Hash
+        );
+        return is_no_string.then_some("whose submicro is no string");
+    }
+    let divides_by_zero = ivars.nanoseconds().is_some_and(|(_, denominator)| denominator.bits() == 0);
+    (is_no_number(numerator) || is_no_number(denominator) || divides_by_zero)
+        .then_some("whose nanoseconds are no fraction")
+}
+
+/// No class of structs can have two members of one name.
+fn repeats_a_member(structure: Value<'_>) -> bool {
+    let names = structure.entries().into_iter().flatten().map(|(name, _)| name);
+    let mut names: Vec<_> = names
+        .filter(|name| name.wrappers().is_empty() && name.payload().len() <= LONGEST_NAME)
+        .map(Value::payload)
+        .collect();
+    names.sort_unstable();
+    names.windows(2).any(|pair| pair[0] == pair[1])
+}
+
+/// What some Ruby loads, but none writes.
+fn never_written(spelled: Value<'_>) -> Option<String> {
+    let core = spelled.core();
+    if spelled.tag().shape() == Shape::Magnitude && !core.is_scalar() && ![PLUS, MINUS].contains(&core.marks) {
+        return Some("a bignum whose sign is neither + nor -, and Ruby 4.0 refuses it".into());
+    }
+    hiding_place(spelled)
+        .map(|place| format!("instance variables or modules on {place}, where they can hide an object"))
 }
 
 /// The part of a value, as it is spelled, that has wrappers which the accessors do not lead to.
@@ -75,14 +196,11 @@ fn hiding_place(spelled: Value<'_>) -> Option<&'static str> {
 }
 
 fn symbol_fault(symbol: Value<'_>) -> Option<String> {
-    let is_broken = match symbol.encoding()? {
-        UTF_8 => symbol.as_str().is_none(),
-        US_ASCII => !symbol.payload().is_ascii(),
-        _ => false,
-    };
-    is_broken.then(|| format!("a symbol that is not valid {}", symbol.encoding().unwrap_or_default()))
+    let name = symbol.encoding()?;
+    encoding::is_broken(symbol.payload(), name).then(|| format!("a symbol that is not valid {name}"))
 }
 
+/// The name of an anonymous class starts with `#`.
 fn name_fault(name: Value<'_>) -> Option<String> {
     matches!(name.payload(), [] | [b'#', ..]).then(|| "a class or a module without a name".into())
 }
@@ -97,7 +215,7 @@ fn wrapper_fault(value: Value<'_>, tag: Tag) -> Option<String> {
     }
 }
 
-/// `inside` is the tag that follows the `IVAR`.
+/// What Ruby refuses in the fields of one `IVAR`. `inside` is the tag that follows that of the `IVAR`.
 fn ivars_fault(value: Value<'_>, inside: Tag, fields: &[[u32; 2]]) -> Option<String> {
     let takes_them = match (value.kind(), fields) {
         _ if inside == Tag::Symbol => true,
@@ -105,9 +223,8 @@ fn ivars_fault(value: Value<'_>, inside: Tag, fields: &[[u32; 2]]) -> Option<Str
         (_, []) => true,
         // From Ruby 4.0 on, a name can have an encoding.
         (Kind::Class | Kind::Module, [field]) => inside == value.tag() && value.encoding_in(field).is_some(),
-        // Ruby 1.9 writes those of floats and bignums, which later Rubies freeze.
-        (Kind::Integer | Kind::Float, _) => value.tag().index().is_some(),
-        (Kind::Nil | Kind::Bool | Kind::Symbol, _) => false,
+        // These are frozen. Floats and bignums were not before Ruby 2.0.
+        (Kind::Nil | Kind::Bool | Kind::Symbol | Kind::Integer | Kind::Float, _) => false,
         (kind, _) => !matches!(kind, Kind::Class | Kind::Module | Kind::ClassOrModule),
     };
     if !takes_them {
@@ -119,11 +236,20 @@ fn ivars_fault(value: Value<'_>, inside: Tag, fields: &[[u32; 2]]) -> Option<Str
 fn field_fault(owner: Value<'_>, &[name, value]: &[u32; 2]) -> Option<String> {
     let (kind, given) = (owner.kind(), owner.child(value).kind());
     let names_encoding = owner.is_name(name, ENCODING_NAME);
+    let text = owner.child(value).payload();
+    // With a name that it does not know, Ruby takes the field for an ordinary instance variable.
+    let is_known = || {
+        encoding::name(text)
+            .and_then(encoding::canonical)
+            .is_some_and(|name| name == encoding::BINARY || encoding::find(name).is_some())
+    };
     if names_encoding && given != Kind::String {
         Some(format!("an encoding whose name is no string but of the kind {given}"))
-    } else if (names_encoding || (owner.is_name(name, ENCODING_FLAG) && given == Kind::Bool))
+    } else if names_encoding && text.iter().take(LONGEST_NAME).any(|&byte| byte == 0) {
+        Some("an encoding whose name has a NUL".into())
+    } else if (names_encoding && is_known() || (owner.is_name(name, ENCODING_FLAG) && given == Kind::Bool))
         && owner.as_bytes().is_none()
-        // Ruby 1.9 writes the encoding of a string whose class has `marshal_dump`.
+        // An object with `marshal_dump` takes an encoding if its class inherits from String.
         && kind != Kind::UserMarshal
     {
         Some(format!("an encoding on this {kind}"))

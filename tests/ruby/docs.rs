@@ -47,7 +47,7 @@ fn the_exact_forms_are_written_as_documented() {
 #[ignore = "needs ruby"]
 fn live_the_exact_forms_are_what_ruby_dumps() {
     use crate::file::{envelope, restored};
-    const PRELUDE: &str = "Point = Struct.new(:x); class List < Array; end; class Actor; end
+    const PRELUDE: &str = "Point = Struct.new(:x, :y); class List < Array; end; class Actor; end
         class Object; def with(ivars) = tap { ivars.each { |name, value| instance_variable_set(name, value) } }; end";
     let forms = exact_forms();
     let lines = forms.iter().map(|(ruby, _)| format!("\nputs Marshal.dump(({ruby})).unpack1('H*')"));

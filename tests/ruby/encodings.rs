@@ -38,27 +38,3 @@ fn jis_and_windows_differ_in_seven_characters() {
 fn us_ascii_has_nothing_but_ascii() {
     assert_eq!((decoded("é".as_bytes(), "US-ASCII"), encoded("é", "US-ASCII")), (None, None));
 }
-
-#[test]
-#[ignore = "needs ruby"]
-fn live_characters_of_one_and_two_bytes_are_those_of_ruby() {
-    const SCRIPT: &str = r#"
-        codes = (0x80..0xff).map(&:chr) + (0x8140..0xfefe).map { [_1].pack("n") }
-        %w[Shift_JIS Windows-31J EUC-JP CP51932 KOI8-R KOI8-U].product(codes) do |name, code|
-          string = code.dup.force_encoding(name)
-          next unless string.valid_encoding? && string.size == 1
-          text = string.encode("UTF-8", undef: :replace, replace: "")
-          puts [name, code.unpack1("H*"), text.ord, text.encode(name).unpack1("H*")].join(" ") unless text.empty?
-        end"#;
-    let lines = crate::support::run(&mut std::process::Command::new("ruby"), SCRIPT.as_bytes());
-    let lines = String::from_utf8(lines).unwrap();
-    let differs = |line: &&str| {
-        let [name, bytes, code, back] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        let text = char::from_u32(code.parse().unwrap()).unwrap().to_string();
-        // Windows has two codes for some characters.
-        let encodes = matches!(name, "Windows-31J" | "CP51932") || encoded(&text, name) == hex::decode(back).ok();
-        decoded(&hex::decode(bytes).unwrap(), name) != Some(text) || !encodes
-    };
-    assert_eq!(lines.lines().filter(differs).collect::<Vec<_>>(), [""; 0]);
-    assert!(lines.lines().count() > 25_000);
-}

@@ -200,3 +200,63 @@ fn bad_exact_json_is_refused_with_the_reason() {
         assert!(error.kind() == ErrorKind::Json && error.message().contains(reason), "{value}: {error}");
     }
 }
+
+fn with_sorted_keys(json: &str) -> String {
+    let mut value: Json = serde_json::from_str(json).unwrap();
+    value.sort_all_objects();
+    value.to_string()
+}
+
+#[test]
+fn the_order_of_a_structs_members_is_part_of_its_value() {
+    let (yx, xy) = (marshal(b"S:\x06P\x07:\x06yi\x06:\x06xi\x07"), marshal(b"S:\x06P\x07:\x06xi\x07:\x06yi\x06"));
+    assert_eq!(restored(&with_sorted_keys(&exact(&yx))).unwrap(), yx);
+    let unordered = envelope(r#"{"struct": "P", "members": {"y": 1, "x": 2}}"#);
+    assert_eq!(restored(&unordered).unwrap(), yx);
+    assert!(restored(&with_sorted_keys(&unordered)).unwrap_err().message().contains("have been sorted"));
+    // Editing the members does not need an edit of the order.
+    assert_eq!(
+        restored(&envelope(r#"{"struct": "P", "members": {"x": 2, "y": 1}, "order": ["z", "x"]}"#)).unwrap(),
+        xy
+    );
+}
+
+#[test]
+fn sorting_keys_does_not_change_which_encoding_wins() {
+    let bytes = marshal(b"I\"\x06a\x08:\x07@a0:\x0dencoding\"\x0bEUC-JP:\x06ET");
+    assert_eq!(restored(&with_sorted_keys(&exact(&bytes))).unwrap(), bytes);
+}
+
+#[test]
+fn json_of_the_first_release_keeps_its_conversions() {
+    let string = |bytes: &[u8], name: &str| {
+        let lengths = [bytes.len(), name.len()].map(|length| [length as u8 + 5]);
+        marshal(&[b"I\"", &lengths[0][..], bytes, b"\x06:\x0dencoding\"", &lengths[1], name.as_bytes()].concat())
+    };
+    let cases = [
+        (r#"{"string": "€", "encoding": "macRoman"}"#, string(b"\xdb", "macRoman")),
+        (r#"{"string": "們", "encoding": "GB2312"}"#, string(b"\x82\x83", "GB2312")),
+        (r#"{"string": "é", "encoding": "latin1"}"#, string(b"\xe9", "latin1")),
+        (r#"{"float": 1.0, "text": "1.e2"}"#, marshal(b"f\x091.e2")),
+    ];
+    for (form, bytes) in cases {
+        assert_eq!(restored(&envelope(form)).unwrap(), bytes, "{form}");
+        let today = exact(&bytes);
+        assert!(today.contains(r#""revision": 2"#), "{today}");
+        assert_eq!(restored(&today).unwrap(), bytes, "{today}");
+    }
+    let edited = exact(&string(b"\xc3\xc7", "GB2312")).replace('们', "們");
+    assert!(restored(&edited).unwrap_err().message().contains("cannot be converted to GB2312"));
+}
+
+#[test]
+fn modules_are_keys_of_an_object_in_plain_json() {
+    let json = text(&marshal(b"e:\x06Me:\x06No:\x06A\0"), |file, out| file.to_json(out));
+    assert_eq!(serde_json::from_str::<Json>(&json).unwrap(), json!({"class": "A", "extended": "M", "extended#2": "N"}));
+}
+
+#[test]
+fn explain_counts_the_children_of_empty_containers() {
+    let rows = explained(&marshal(b"[\x07[\0{\0"));
+    assert!(rows.contains("[0]: 0 items") && rows.contains("[1]: 0 pairs"), "{rows}");
+}

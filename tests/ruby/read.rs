@@ -165,9 +165,9 @@ fn broken_text_is_replaced_only_on_request() {
 }
 
 #[test]
-fn floats_and_bignums_may_have_instance_variables_as_in_ruby_1_9() {
+fn instance_variables_of_numbers_from_ruby_1_9_are_shown_but_not_valid() {
     let body = b"[\x07Il+\x07\0\0\0\x40\x06:\x07@aTIf\x081.5\x06;\x00@\x07";
-    Document::parse(&marshal(body)).unwrap().validate().unwrap();
+    assert_eq!(Document::parse(&marshal(body)).unwrap().validate().unwrap_err().kind(), ErrorKind::Invalid);
     assert_eq!(shown(body), "[#<1073741824 @a: true>, &1 #<1.5 @a: *1>]");
 }
 

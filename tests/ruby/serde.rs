@@ -56,3 +56,17 @@ fn an_error_has_the_path() {
     let error = from_slice::<Vec<Actor>>(&marshal(b"[\x06o:\x06A\x06:\x0b@rates[\x06T")).unwrap_err();
     assert_eq!((error.kind(), error.path()), (ErrorKind::Serde, Some("value[0].@rates[0]")));
 }
+
+#[test]
+fn keys_can_all_be_symbols_or_all_strings() {
+    use marshalry::ruby::{WriteOptions, to_vec_with};
+    #[derive(Serialize)]
+    struct Scores {
+        a: BTreeMap<&'static str, Class>,
+    }
+    let scores = Scores { a: [("b", Class::Mage)].into() };
+    let written = |symbols| to_vec_with(&scores, &WriteOptions::new().symbol_keys(symbols)).unwrap();
+    assert_eq!(to_vec(&scores).unwrap(), marshal(b"{\x06:\x06a{\x06I\"\x06b\x06:\x06ET:\x09mage"));
+    assert_eq!(written(true), marshal(b"{\x06:\x06a{\x06:\x06b:\x09mage"));
+    assert_eq!(written(false), marshal(b"{\x06I\"\x06a\x06:\x06ET{\x06I\"\x06b\x06;\0T:\x09mage"));
+}

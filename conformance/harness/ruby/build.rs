@@ -2,7 +2,7 @@
 
 use super::compare::list;
 use crate::support::unhex;
-use marshalry::ruby::{Builder, Document};
+use marshalry::ruby::{Builder, Document, Time};
 use marshalry::{Id, Result};
 use serde_json::Value as Json;
 use std::collections::HashMap;
@@ -62,6 +62,11 @@ impl Maker<'_> {
                 _ => builder.symbol_in(&unhex(own), encoding),
             },
             "regexp" => builder.regexp(&unhex(own), json["options"].as_u64().unwrap() as u8, encoding),
+            "time" => {
+                let number = |key| json["time"][key].as_i64();
+                let utc = Time::from_unix(number("seconds").unwrap(), number("nanoseconds").unwrap() as u32).unwrap();
+                Ok(builder.time(number("offset").map_or(utc, |offset| utc.with_utc_offset(offset as i32).unwrap())))
+            }
             "array" => builder.array([]),
             "hash" => builder.hash([]),
             "object" => builder.object(own, []),

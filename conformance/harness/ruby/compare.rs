@@ -9,6 +9,12 @@ pub fn assert_described(description: &Json, value: Value<'_>, name: &str) {
     Comparison { name, ids: HashMap::new(), seen: HashSet::new() }.value(description, value);
 }
 
+/// The same as a verdict. Each difference is printed, as a panic is.
+pub fn is_described(description: &Json, value: Value<'_>) -> bool {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| assert_described(description, value, "a difference")))
+        .is_ok()
+}
+
 struct Comparison<'n> {
     name: &'n str,
     ids: HashMap<u64, Id>,

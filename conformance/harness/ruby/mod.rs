@@ -2,13 +2,17 @@
 
 mod build;
 mod compare;
+mod encoding_spec;
+mod encodings;
 mod live;
+mod mutated;
 
-use crate::support::{project, unhex};
+use crate::support::{project, run, unhex};
 use marshalry::ErrorKind;
 use marshalry::ruby::{Document, ReadStream};
 use serde::Deserialize;
 use serde_json::Value as Json;
+use std::process::Command;
 
 #[derive(Deserialize)]
 struct Vector {
@@ -21,12 +25,26 @@ struct Vector {
     error: Option<String>,
 }
 
-fn golden_text() -> String {
-    std::fs::read_to_string(project("conformance/ruby/vectors.jsonl")).unwrap()
+/// Each Ruby's name on `PATH`, and the file of its vectors.
+const RUBIES: [(&str, &str); 2] = [("ruby", "vectors.jsonl"), ("ruby4", "vectors-4.0.jsonl")];
+const NEWEST: &str = RUBIES[1].0;
+
+/// What a script of `conformance/ruby` prints.
+fn script(ruby: &str, name: &str, arguments: &[&str], input: &str) -> String {
+    let script = project("conformance/ruby").join(name);
+    String::from_utf8(run(Command::new(ruby).arg(script).args(arguments), input.as_bytes())).unwrap()
 }
 
+fn golden_text(file: &str) -> String {
+    std::fs::read_to_string(project("conformance/ruby").join(file)).unwrap()
+}
+
+/// The vectors of both Rubies. Where they read the same bytes in different ways, the newer is the judge.
 fn golden() -> Vec<Vector> {
-    golden_text().lines().skip(1).map(|line| serde_json::from_str(line).unwrap()).collect()
+    let [older, newer] = RUBIES.map(|(_, file)| golden_text(file));
+    let mut seen = std::collections::HashSet::new();
+    let vectors = newer.lines().skip(1).chain(older.lines().skip(1)).map(|line| serde_json::from_str(line).unwrap());
+    vectors.filter(|vector: &Vector| seen.insert(vector.bytes.clone())).collect()
 }
 
 fn loadable() -> impl Iterator<Item = Vector> {
@@ -70,9 +88,19 @@ fn values_read_the_same_from_a_reader() {
 
 #[test]
 fn the_builder_gives_the_bytes_of_marshal_dump() {
-    // A time is described by what it means, which does not tell its bytes.
+    // The builder cannot make a fraction of a nanosecond, and orders a time's instance variables as Ruby 4.0 does.
+    let newest = golden_text(RUBIES[1].1);
     let has_time = |vector: &Vector| vector.value.to_string().contains("\"time\":");
-    loadable().filter(|vector| vector.origin == "dumped" && !has_time(vector)).for_each(|it| check_building(&it));
+    let can_be_built = |vector: &Vector| {
+        !has_time(vector) || (newest.contains(&format!("\"{}\"", vector.bytes)) && vector.name != "time from a float")
+    };
+    let vectors = loadable().filter(|vector| vector.origin == "dumped" && can_be_built(vector));
+    vectors.filter(|vector| !has_encoded_class(vector)).for_each(|vector| check_building(&vector));
+}
+
+/// Ruby 4.0 gives the name of a class an encoding if it is not ASCII. The builder does not, since Ruby 3 refuses that.
+fn has_encoded_class(vector: &Vector) -> bool {
+    vector.bytes.contains(&hex::encode("Ic\x0cÉtoile"))
 }
 
 /// The kind of error that stands for one of Ruby's, where that is about the format and not about a class.
@@ -84,6 +112,7 @@ fn kind_of(error: &str) -> Option<ErrorKind> {
         ("dump format error (unlinked)", ErrorKind::BadReference),
         ("bad symbol", ErrorKind::BadSymlink),
         ("negative string size", ErrorKind::Malformed),
+        ("negative length", ErrorKind::Malformed),
         ("negative array size", ErrorKind::Malformed),
         ("dump format error for symbol", ErrorKind::Malformed),
         ("symlink with encoding", ErrorKind::Malformed),
@@ -113,8 +142,6 @@ fn what_ruby_refuses_is_refused_for_the_same_reason() {
 #[cfg(feature = "cli")]
 mod through_the_command {
     use super::*;
-    use crate::support::run;
-    use std::process::Command;
 
     fn marshalry(arguments: &[&str], input: &[u8]) -> Vec<u8> {
         run(Command::new(env!("CARGO_BIN_EXE_marshalry")).args(arguments).arg("-"), input)

@@ -26,17 +26,29 @@ use serde::{Deserialize, Serialize};
 /// assert_eq!((actor.name, actor.level), ("Alice", 7));
 /// # Ok::<(), marshalry::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// If the bytes do not parse, or the value does not fit `T`.
 pub fn from_slice<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<T> {
     from_slice_with(bytes, &ReadOptions::new())
 }
 
 /// [`from_slice`] with options.
+///
+/// # Errors
+///
+/// As for [`from_slice`].
 pub fn from_slice_with<'de, T: Deserialize<'de>>(bytes: &'de [u8], options: &ReadOptions) -> Result<T> {
     let document = Document::parse_with(bytes, options)?;
     crate::serde::deserialize(&RubyView::new(&document), document.root, [bytes, &[]], &options.limits)
 }
 
 /// Reads one value of a document as a `T`, as [`from_slice`] does.
+///
+/// # Errors
+///
+/// If the value does not fit `T`.
 pub fn from_value<'de, T: Deserialize<'de>>(value: Value<'de>) -> Result<T> {
     crate::serde::deserialize(
         &RubyView::new(value.document),
@@ -59,11 +71,19 @@ pub fn from_value<'de, T: Deserialize<'de>>(value: Value<'de>) -> Result<T> {
 /// assert_eq!(marshalry::ruby::to_vec(&Session { user: 7 })?, b"\x04\x08{\x06:\x09useri\x0c");
 /// # Ok::<(), marshalry::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// If the value's own `Serialize` fails, or it nests too deep.
 pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
     to_vec_with(value, &WriteOptions::new())
 }
 
 /// [`to_vec`] with options.
+///
+/// # Errors
+///
+/// As for [`to_vec`].
 pub fn to_vec_with<T: Serialize + ?Sized>(value: &T, options: &WriteOptions) -> Result<Vec<u8>> {
-    crate::serde::serialize(value, &mut RubyFactory::new(options))
+    crate::serde::serialize(value, &mut RubyFactory::new(options, options.symbol_keys))
 }

@@ -1,9 +1,11 @@
-//! What it takes a look through a value's bytes or wrappers to know.
+//! What the view says of a value that can be known only by going through its bytes or its wrappers: its text in UTF-8,
+//! its class, its instance variables.
 
 use crate::ruby::model::{TimeIvars, Value};
 use crate::ruby::primitive::encoding::{BINARY, Charset};
+use crate::ruby::primitive::time::is_local;
 use crate::ruby::primitive::{float, integer};
-use crate::ruby::spec::{Kind, Shape};
+use crate::ruby::spec::{Kind, Shape, TIME_UTC};
 use crate::view::{Data, Member, Name};
 use crate::wire::text::{BRIEF, escaped};
 use alloc::string::{String, ToString};
@@ -13,10 +15,11 @@ use core::cell::OnceCell;
 /// The name of a member that is a module.
 const EXTENDED: &str = "extended";
 
-/// The most bytes or wrapper fields that are looked through again at each use of a value.
+/// Up to this many bytes, or fields in wrappers, a value is gone through anew at each use. Beyond it, the result is
+/// kept: a file could otherwise link to one long value a million times, and take quadratic time.
 pub(super) const CHEAP: usize = 64;
 
-/// All of it, for a value that is costly to look through.
+/// The results of this file's functions for one value.
 #[derive(Clone)]
 pub(super) struct Summary<'d> {
     pub(super) data: Data<'d>,
@@ -25,7 +28,7 @@ pub(super) struct Summary<'d> {
     pub(super) is_time: bool,
     #[cfg_attr(not(feature = "json"), expect(dead_code))]
     pub(super) is_binary: bool,
-    /// The members that its wrappers give it.
+    /// The instance variables and modules that its wrappers give it.
     pub(super) decorations: Vec<Member>,
 }
 
@@ -36,17 +39,18 @@ impl<'d> Summary<'d> {
         Self { data: data(value), variant: variant(value), class: class(value), is_time, is_binary, decorations }
     }
 
-    /// Whether working them out again at each of a million uses would take quadratic time.
+    /// Whether the summary of this value is worth keeping.
     pub(super) fn is_costly(value: Value<'_>) -> bool {
         let (arena, wrappers) = (&value.document.arena, value.wrappers());
         let converts = !wrappers.is_empty() || value.kind() != Kind::String || value.is_flagged_ascii();
         (converts && value.as_bytes().unwrap_or(value.payload()).len() > CHEAP)
+            || (value.kind() == Kind::Float && float::is_slow_to_read(value.payload()))
             || wrappers.len() > CHEAP
             || wrappers.iter().map(|&wrapper| arena.node(wrapper).len()).sum::<usize>() > CHEAP
     }
 }
 
-/// For a container, the data is left out.
+/// The data of a value that is no container. A container gets `Data::Record`.
 pub(super) fn data(value: Value<'_>) -> Data<'_> {
     match (value.kind(), value.as_bytes(), value.as_time()) {
         (.., Some(time)) => Data::Text(time.to_string().into_bytes().into()),
@@ -98,7 +102,9 @@ fn text<'d>(bytes: &'d [u8], encoding: &str) -> Data<'d> {
 /// What a time's text lacks: the name of its zone, and what is finer than a nanosecond.
 fn time_variant(time: Value<'_>) -> String {
     let ivars = TimeIvars::of(time);
-    let zone = ivars.zone.and_then(Value::as_bytes).filter(|&zone| zone != b"UTC");
+    let zone = ivars.zone.and_then(Value::as_bytes).filter(|&zone| zone != TIME_UTC.as_bytes());
+    // Ruby ignores the zone of a time that is flagged as UTC.
+    let zone = zone.filter(|_| time.as_bytes().is_some_and(is_local));
     let fine = ivars.nanoseconds().filter(|(_, parts)| parts.bits() > 1);
     let fine = fine.map(|(numerator, denominator)| format!("+{}/{denominator} ns", numerator % &denominator));
     zone.map(|zone| escaped(zone, BRIEF)).into_iter().chain(fine).collect::<Vec<_>>().join(" ")
@@ -131,7 +137,8 @@ const PAGE: usize = 256;
 
 type Cells<T> = Box<[OnceCell<T>]>;
 
-/// It lends its results while it grows, and costs nothing until it is asked.
+/// Results by node, each worked out once. Unlike a map, it can lend a result while others are added. It allocates a
+/// page of cells at a time, so a document without costly values pays nothing.
 pub(super) struct Cache<T> {
     size: usize,
     pages: OnceCell<Cells<Cells<Box<T>>>>,
@@ -142,7 +149,7 @@ impl<T> Cache<T> {
         Self { size, pages: OnceCell::new() }
     }
 
-    /// It is `None` only for an index beyond the size.
+    /// The result for a node, made at the first call. It is `None` only for an index beyond the size.
     pub(super) fn get(&self, index: u32, make: impl FnOnce() -> T) -> Option<&T> {
         fn cells<T>(count: usize) -> Cells<T> {
             (0..count).map(|_| OnceCell::new()).collect()

@@ -8,9 +8,20 @@ use crate::{Result, view};
 use core::fmt;
 
 impl Document<'_> {
-    /// Fails with [`Invalid`](crate::ErrorKind::Invalid) where no MRI would load the value, whichever classes
-    /// exist: an encoding on an array, a symbol that is broken in its encoding, and the like. It also refuses
-    /// what no MRI writes and no accessor gives: instance variables or modules on a link or on a name.
+    /// Checks that Ruby would load the value, if the classes that it names exist.
+    ///
+    /// ```
+    /// // An array with an encoding
+    /// let document = marshalry::ruby::Document::parse(b"\x04\x08I[\0\x06:\x06ET")?;
+    /// assert!(document.validate().is_err());
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Invalid`](crate::ErrorKind::Invalid), for what Ruby refuses whichever classes exist: an encoding on an
+    /// array, a symbol that is broken in its encoding, and the like. Also for what no Ruby writes and no accessor
+    /// gives: instance variables or modules on a link or on a name.
     pub fn validate(&self) -> Result<()> {
         validate(self, |value| view::path_to(&RubyView::new(self), path::ROOT, self.root().index, value.index))
     }

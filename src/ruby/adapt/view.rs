@@ -7,17 +7,22 @@ use crate::ruby::primitive::encoding::{Charset, UTF_8};
 use crate::ruby::primitive::{float, literal};
 use crate::ruby::spec::{Kind, Shape, Tag};
 use crate::view::{Data, Member, Name, Notation, Spelling, View};
+use crate::wire::text::BRIEF;
 use alloc::string::{String, ToString};
 use alloc::{borrow::Cow, format, vec::Vec};
 
+/// A shared value is asked about at each of its uses, which cost two bytes each. So what takes long to work out is kept.
 pub(super) struct RubyView<'d> {
     document: &'d Document<'d>,
     summaries: Cache<Summary<'d>>,
+    /// The brief notations of values without children. `show` repeats one at each use of a shared value.
+    briefs: Cache<Notation>,
 }
 
 impl<'d> RubyView<'d> {
     pub(super) fn new(document: &'d Document<'d>) -> Self {
-        Self { document, summaries: Cache::new(document.arena.nodes.len()) }
+        let size = document.arena.nodes.len();
+        Self { document, summaries: Cache::new(size), briefs: Cache::new(size) }
     }
 
     #[inline]
@@ -79,7 +84,7 @@ impl View for RubyView<'_> {
             Kind::Nil => Data::Null,
             Kind::Bool => Data::Bool(value.tag() == Tag::True),
             Kind::Integer if core.is_scalar() => Data::Int(core.bits() as i64),
-            Kind::Float if core.len() <= CHEAP => Data::Float(float::from_text(value.payload())),
+            Kind::Float if !float::is_slow_to_read(value.payload()) => Data::Float(float::from_text(value.payload())),
             Kind::String if is_bare && core.marks == 0 => Data::Bytes(value.payload().into()),
             Kind::String if value.is_flagged_ascii() && (core.len() > CHEAP || !value.payload().is_ascii()) => {
                 self.converted_data(value)
@@ -135,7 +140,23 @@ impl View for RubyView<'_> {
     }
 
     fn notation(&self, index: u32, limit: usize) -> Notation {
-        notation::of(self, self.value(index), limit)
+        /// A shorter value is quickly spelled, and keeping its notation would take many times its size.
+        const WORTH_KEEPING: usize = 8;
+        let value = self.value(index);
+        let make = || notation::of(self, value, limit);
+        let is_kept = limit == BRIEF && value.as_bytes().unwrap_or(value.payload()).len() >= WORTH_KEEPING;
+        match is_kept.then(|| self.briefs.get(value.index, make)).flatten() {
+            Some(kept) => Notation { open: kept.open.clone(), ..*kept },
+            None => make(),
+        }
+    }
+
+    fn quote(&self, _: u32, excerpt: &[u8]) -> String {
+        literal::quoted(excerpt, '"', usize::MAX)
+    }
+
+    fn has_ordered_members(&self, index: u32) -> bool {
+        self.value(index).kind() == Kind::Struct
     }
 
     #[cfg(feature = "json")]

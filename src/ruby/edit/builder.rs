@@ -2,6 +2,7 @@
 
 use crate::ruby::model::Document;
 use crate::ruby::primitive::encoding::{self, BINARY, Charset, UTF_8, symbol_encoding};
+use crate::ruby::primitive::time::Time;
 use crate::ruby::spec::{Kind, Tag};
 use crate::wire::text::{BRIEF, escaped};
 use crate::{Error, ErrorKind, Id, Result};
@@ -83,12 +84,35 @@ impl<'a> Builder<'_, 'a> {
     }
 
     /// A string of these bytes, labelled with an encoding's name, as `force_encoding` does.
+    ///
+    /// ```
+    /// # let mut document = marshalry::ruby::Document::new();
+    /// # let mut builder = document.builder();
+    /// let value = builder.bytes_in(b"\xe9", "ISO-8859-1")?;
+    /// assert_eq!(format!("{:?}", document.get(value)?), r#""é".encode("ISO-8859-1")"#);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `encoding` cannot be the name of one: it must be 1 to 63 printable ASCII characters.
     pub fn bytes_in(&mut self, bytes: &[u8], encoding: &str) -> Result<Id> {
         let encoding = checked(encoding)?;
         Ok(self.add(|document| document.string(bytes, encoding)))
     }
 
-    /// A string of this text, converted to an encoding, as `encode` does. It fails if that lacks a character.
+    /// A string of this text, converted to an encoding, as `encode` does.
+    ///
+    /// ```
+    /// let mut document = marshalry::ruby::Document::new();
+    /// let string = document.builder().str_in("あ", "Shift_JIS")?;
+    /// assert_eq!(document.get(string)?.as_bytes(), Some(&b"\x82\xa0"[..]));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the encoding lacks one of the characters, or is not converted here, or `encoding` cannot be a name.
     pub fn str_in(&mut self, text: &str, encoding: &str) -> Result<Id> {
         let encoding = checked(encoding)?;
         let bytes = Charset::named(encoding).encode(text);
@@ -101,12 +125,28 @@ impl<'a> Builder<'_, 'a> {
     }
 
     /// A symbol of these bytes in an encoding.
+    ///
+    /// # Errors
+    ///
+    /// If `encoding` cannot be the name of one: it must be 1 to 63 printable ASCII characters.
     pub fn symbol_in(&mut self, bytes: &[u8], encoding: &str) -> Result<Id> {
         let encoding = symbol_encoding(bytes, checked(encoding)?);
         Ok(self.add(|document| document.symbol(bytes, encoding)))
     }
 
     /// A regexp, with what `source`, `options` and `encoding` give in Ruby: `/a/i` has `b"a"`, 1 and `US-ASCII`.
+    ///
+    /// ```
+    /// # let mut document = marshalry::ruby::Document::new();
+    /// # let mut builder = document.builder();
+    /// let value = builder.regexp(b"a+", 1, "US-ASCII")?;
+    /// assert_eq!(format!("{:?}", document.get(value)?), "/a+/i");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `encoding` cannot be the name of one: it must be 1 to 63 printable ASCII characters.
     pub fn regexp(&mut self, source: &[u8], options: u8, encoding: &str) -> Result<Id> {
         let encoding = checked(encoding)?;
         Ok(self.add(|document| {
@@ -116,24 +156,75 @@ impl<'a> Builder<'_, 'a> {
         }))
     }
 
+    /// A `Time`, in UTC or with a fixed offset. It gets the bytes that Ruby 4.0 gives it.
+    ///
+    /// ```
+    /// use marshalry::ruby::{Document, Time};
+    ///
+    /// let mut document = Document::new();
+    /// let mut builder = document.builder();
+    /// let time = builder.time(Time::from_unix(1_577_923_200, 0).unwrap());
+    /// builder.set_root(time)?;
+    /// // Marshal.dump(Time.utc(2020, 1, 2))
+    /// assert_eq!(document.to_bytes()?, b"\x04\x08Iu:\x09Time\x0d@\0\x1e\xc0\0\0\0\0\x06:\x09zoneI\"\x08UTC\x06:\x06EF");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    pub fn time(&mut self, time: Time) -> Id {
+        self.add(|document| document.time(time))
+    }
+
     /// An array.
+    ///
+    /// # Errors
+    ///
+    /// If an id belongs to another document.
     pub fn array(&mut self, items: impl IntoIterator<Item = Id>) -> Result<Id> {
         let items = self.document.arena.indices(items)?;
         Ok(self.add(|document| document.parent(Kind::Array.tag(), &items)))
     }
 
     /// A hash of these keys and values, as they are: equal keys are not merged.
+    ///
+    /// ```
+    /// # let mut document = marshalry::ruby::Document::new();
+    /// # let mut builder = document.builder();
+    /// let entry = (builder.symbol("a"), builder.int(1));
+    /// let value = builder.hash([entry])?;
+    /// assert_eq!(format!("{:?}", document.get(value)?), "{:a => 1}");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If an id belongs to another document.
     pub fn hash(&mut self, entries: impl IntoIterator<Item = (Id, Id)>) -> Result<Id> {
         let entries = self.document.arena.indices(entries.into_iter().flat_map(<[Id; 2]>::from))?;
         Ok(self.add(|document| document.parent(Kind::Hash.tag(), &entries)))
     }
 
     /// A plain object. The name of an instance variable includes its `@`.
+    ///
+    /// # Errors
+    ///
+    /// If an id belongs to another document.
     pub fn object<'n>(&mut self, class: &str, ivars: impl IntoIterator<Item = (&'n str, Id)>) -> Result<Id> {
         self.with_fields(Kind::Object, class, ivars)
     }
 
     /// A struct, with its members in the order of its class.
+    ///
+    /// ```
+    /// # let mut document = marshalry::ruby::Document::new();
+    /// # let mut builder = document.builder();
+    /// let one = builder.int(1);
+    /// let value = builder.structure("Point", [("x", one)])?;
+    /// assert_eq!(format!("{:?}", document.get(value)?), "#<struct Point x=1>");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If an id belongs to another document.
     pub fn structure<'n>(&mut self, class: &str, members: impl IntoIterator<Item = (&'n str, Id)>) -> Result<Id> {
         self.with_fields(Kind::Struct, class, members)
     }
@@ -162,6 +253,18 @@ impl<'a> Builder<'_, 'a> {
     }
 
     /// An object whose `_dump` gives these bytes in this encoding, which is mostly `ASCII-8BIT`.
+    ///
+    /// ```
+    /// # let mut document = marshalry::ruby::Document::new();
+    /// # let mut builder = document.builder();
+    /// let value = builder.user_defined("Color", b"rgb", "ASCII-8BIT")?;
+    /// assert_eq!(format!("{:?}", document.get(value)?), r#"#<Color "rgb">"#);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `encoding` cannot be the name of one: it must be 1 to 63 printable ASCII characters.
     pub fn user_defined(&mut self, class: &str, dump: &[u8], encoding: &str) -> Result<Id> {
         let encoding = checked(encoding)?;
         Ok(self.add(|document| {
@@ -172,11 +275,28 @@ impl<'a> Builder<'_, 'a> {
     }
 
     /// An object whose `marshal_dump` gives `dump`.
+    ///
+    /// ```
+    /// # let mut document = marshalry::ruby::Document::new();
+    /// # let mut builder = document.builder();
+    /// let one = builder.int(1);
+    /// let value = builder.user_marshal("Version", one)?;
+    /// assert_eq!(format!("{:?}", document.get(value)?), "#<Version dump=1>");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If an id belongs to another document.
     pub fn user_marshal(&mut self, class: &str, dump: Id) -> Result<Id> {
         self.with_dump(Kind::UserMarshal, class, dump)
     }
 
     /// An object of a C extension whose `_dump_data` gives `dump`.
+    ///
+    /// # Errors
+    ///
+    /// If an id belongs to another document.
     pub fn data(&mut self, class: &str, dump: Id) -> Result<Id> {
         self.with_dump(Kind::Data, class, dump)
     }

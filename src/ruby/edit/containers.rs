@@ -9,6 +9,10 @@ use core::ops::Range;
 
 impl Builder<'_, '_> {
     /// Makes `value` the outermost value.
+    ///
+    /// # Errors
+    ///
+    /// If an id belongs to another document.
     pub fn set_root(&mut self, value: Id) -> Result<()> {
         self.document.root = self.document.arena.index(value)?;
         Ok(())
@@ -33,27 +37,53 @@ impl Builder<'_, '_> {
     }
 
     /// Replaces the item of an array at `index`.
+    ///
+    /// # Errors
+    ///
+    /// If `array` is no array, `index` is out of range, or an id belongs to another document.
     pub fn replace(&mut self, array: Id, index: usize, item: Id) -> Result<()> {
         self.splice_items(array, index, 1, Some(item))
     }
 
     /// Puts an item into an array before `index`.
+    ///
+    /// # Errors
+    ///
+    /// If `array` is no array, `index` is out of range, or an id belongs to another document.
     pub fn insert(&mut self, array: Id, index: usize, item: Id) -> Result<()> {
         self.splice_items(array, index, 0, Some(item))
     }
 
     /// Takes the item at `index` out of an array.
+    ///
+    /// # Errors
+    ///
+    /// If `array` is no array, `index` is out of range, or an id belongs to another document.
     pub fn remove(&mut self, array: Id, index: usize) -> Result<()> {
         self.splice_items(array, index, 1, None)
     }
 
     /// Appends an item to an array.
+    ///
+    /// ```
+    /// # let mut document = marshalry::ruby::Document::new();
+    /// # let mut builder = document.builder();
+    /// let one = builder.int(1);
+    /// let value = builder.array([])?;
+    /// builder.push(value, one)?;
+    /// assert_eq!(format!("{:?}", document.get(value)?), "[1]");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `array` is no array, or an id belongs to another document.
     pub fn push(&mut self, array: Id, item: Id) -> Result<()> {
         self.insert(array, self.document.get(array)?.edges().len(), item)
     }
 
-    /// The value of a hash, an object or a struct; where the keys equal to `key` are among its children; and where
-    /// its entries end.
+    /// Looks for a key in a hash, an object or a struct. Gives the node of that, the places among its children of the
+    /// keys that equal `key`, and the place after its last entry.
     fn find_key(&self, map: Id, key: Id) -> Result<(u32, Vec<usize>, usize)> {
         let (map, key) = (self.document.get(map)?, self.document.get(key)?);
         let entries = map.entries().ok_or_else(|| unfit(map, "have entries"))?;
@@ -85,6 +115,21 @@ impl Builder<'_, '_> {
     /// a struct or an instance variable of a plain object.
     ///
     /// Keys compare by value. Plain objects, and the keys of a hash that compares by identity, compare by id.
+    ///
+    /// ```
+    /// # let mut document = marshalry::ruby::Document::new();
+    /// # let mut builder = document.builder();
+    /// let (key, one) = (builder.symbol("a"), builder.int(1));
+    /// let value = builder.hash([])?;
+    /// builder.set_entry(value, key, one)?;
+    /// assert_eq!(format!("{:?}", document.get(value)?), "{:a => 1}");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `map` has no entries, the key of an object or a struct is no symbol, or an id belongs to another
+    /// document.
     pub fn set_entry(&mut self, map: Id, key: Id, value: Id) -> Result<()> {
         let (map, found, end) = self.find_key(map, key)?;
         let entry = [self.document.arena.index(key)?, self.document.arena.index(value)?];
@@ -95,6 +140,10 @@ impl Builder<'_, '_> {
     }
 
     /// Takes the entry for `key` out of a hash, a struct or a plain object. Tells whether there was one.
+    ///
+    /// # Errors
+    ///
+    /// As for [`set_entry`](Self::set_entry).
     pub fn remove_entry(&mut self, map: Id, key: Id) -> Result<bool> {
         let (map, found, _) = self.find_key(map, key)?;
         found.iter().rev().try_for_each(|&place| self.splice(map, place..place + 2, &[]))?;
@@ -102,6 +151,10 @@ impl Builder<'_, '_> {
     }
 
     /// Sets what a hash gives for a missing key. `nil` is no default.
+    ///
+    /// # Errors
+    ///
+    /// If `hash` is no hash, or an id belongs to another document.
     pub fn set_default(&mut self, hash: Id, default: Id) -> Result<()> {
         let (hash, default) = (self.expect(hash, &[Kind::Hash], "have a default")?, self.document.get(default)?);
         let default = Some(default.index).filter(|_| default.kind() != Kind::Nil);
@@ -115,6 +168,10 @@ impl Builder<'_, '_> {
 
     /// Replaces the value that a user-marshal or data object dumped, or with a string the bytes that a user-defined
     /// one did. The object keeps its encoding and instance variables.
+    ///
+    /// # Errors
+    ///
+    /// If `object` has no dump, that of a user-defined object is no string, or an id belongs to another document.
     pub fn set_dump(&mut self, object: Id, dump: Id) -> Result<()> {
         let object = self.expect(object, &[Kind::UserDefined, Kind::UserMarshal, Kind::Data], "have a dump")?;
         let (index, shape) = (object.index, object.tag().shape());

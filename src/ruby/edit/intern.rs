@@ -2,9 +2,10 @@
 
 use crate::ruby::model::{Document, Interned};
 use crate::ruby::primitive::encoding::{BINARY, US_ASCII, UTF_8, symbol_encoding};
+use crate::ruby::primitive::time::{Time, to_decimal_digits};
 use crate::ruby::primitive::{float, integer};
-use crate::ruby::spec::{ENCODING_FLAG, ENCODING_NAME, Kind, Tag};
-use alloc::boxed::Box;
+use crate::ruby::spec::{self, ENCODING_FLAG, ENCODING_NAME, Kind, Tag};
+use alloc::{boxed::Box, vec::Vec};
 use num_bigint::BigInt;
 
 impl Interned {
@@ -88,7 +89,8 @@ impl Document<'_> {
         self.encoded(core, encoding)
     }
 
-    /// Makes the flag's symbol if need be, and tells whether it is plain enough for strings to do without wrappers.
+    /// Whether a string can hold its encoding flag in its own node. That needs the symbol `E`, which is made if it is
+    /// missing, and must have no wrappers itself.
     fn has_flag(&mut self) -> bool {
         if self.flag.is_none() {
             self.flag = Some(self.name(ENCODING_FLAG)).filter(|&flag| self.core_index(flag) == flag);
@@ -105,6 +107,29 @@ impl Document<'_> {
         let immediate = i64::try_from(value).ok().and_then(integer::immediate);
         let node = immediate.unwrap_or_else(|| integer::object(&mut self.arena, value));
         self.arena.push(node)
+    }
+
+    /// A time, with its instance variables in the order of Ruby 4.0.
+    pub(crate) fn time(&mut self, time: Time) -> u32 {
+        let mut ivars = Vec::new();
+        let nanoseconds = time.nanoseconds() % 1000;
+        if nanoseconds != 0 {
+            ivars.push((spec::TIME_NANO_NUMERATOR, self.int(nanoseconds.into())));
+            ivars.push((spec::TIME_NANO_DENOMINATOR, self.int(1)));
+            // Ruby 1.9.1 knows the nanoseconds only in this form.
+            ivars.push((spec::TIME_SUBMICRO, self.leaf(Tag::String, &to_decimal_digits(nanoseconds))));
+        }
+        if let Some(offset) = time.utc_offset() {
+            ivars.extend([(spec::TIME_OFFSET, self.int(offset.into())), (spec::TIME_ZONE, Tag::Nil.constant())]);
+        } else {
+            let utc = self.interned().utc.unwrap_or_else(|| self.string(spec::TIME_UTC.as_bytes(), US_ASCII));
+            self.interned().utc = Some(utc);
+            ivars.push((spec::TIME_ZONE, utc));
+        }
+        let fields: Vec<u32> = ivars.into_iter().flat_map(|(name, value)| [self.name(name), value]).collect();
+        let children = [self.name(spec::TIME_CLASS), self.leaf(Tag::String, &time.dump())];
+        let layers = [self.parent(Tag::Ivar, &fields), self.parent(Kind::UserDefined.tag(), &children)];
+        self.parent(Tag::Wrapped, &layers)
     }
 
     pub(crate) fn float(&mut self, value: f64) -> u32 {

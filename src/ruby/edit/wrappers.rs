@@ -76,6 +76,20 @@ impl Builder<'_, '_> {
 
     /// Sets an instance variable of an object, a string, a regexp, an array, a hash or a struct. `name` includes
     /// its `@`.
+    ///
+    /// ```
+    /// # let mut document = marshalry::ruby::Document::new();
+    /// # let mut builder = document.builder();
+    /// let one = builder.int(1);
+    /// let value = builder.object("Actor", [])?;
+    /// builder.set_ivar(value, "@level", one)?;
+    /// assert_eq!(format!("{:?}", document.get(value)?), "#<Actor @level=1>");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `object` is of another kind, or an id belongs to another document.
     pub fn set_ivar(&mut self, object: Id, name: &str, value: Id) -> Result<()> {
         let owner = self.expect_object(object, "have instance variables")?;
         let (owner, kind, new) = (owner.index, owner.kind(), self.document.arena.index(value)?);
@@ -90,6 +104,10 @@ impl Builder<'_, '_> {
     }
 
     /// Removes an instance variable. Tells whether there was one of that name.
+    ///
+    /// # Errors
+    ///
+    /// As for [`set_ivar`](Self::set_ivar).
     pub fn remove_ivar(&mut self, object: Id, name: &str) -> Result<bool> {
         let owner = self.expect_object(object, "have instance variables")?;
         let (owner, kind) = (owner.index, owner.kind());
@@ -112,6 +130,10 @@ impl Builder<'_, '_> {
     }
 
     /// Extends an object, a string, a regexp, an array, a hash or a struct with a module.
+    ///
+    /// # Errors
+    ///
+    /// If `object` is of another kind, or an id belongs to another document.
     pub fn extend(&mut self, object: Id, module: &str) -> Result<()> {
         let object = self.expect_object(object, "be extended")?;
         if object.module_symbols().any(|known| known.spells(module)) {
@@ -123,6 +145,20 @@ impl Builder<'_, '_> {
 
     /// Sets the class of an object or a struct, or makes a string, a regexp, an array or a hash an instance of a
     /// subclass.
+    ///
+    /// ```
+    /// # let mut document = marshalry::ruby::Document::new();
+    /// # let mut builder = document.builder();
+    /// let one = builder.int(1);
+    /// let value = builder.array([one])?;
+    /// builder.set_class(value, "List")?;
+    /// assert_eq!(format!("{:?}", document.get(value)?), "List[1]");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `object` is of another kind, or an id belongs to another document.
     pub fn set_class(&mut self, object: Id, class: &str) -> Result<()> {
         let class = self.document.name(class);
         let value = self.expect_object(object, "have a class of its own")?;
@@ -137,6 +173,10 @@ impl Builder<'_, '_> {
     }
 
     /// Makes a hash compare its keys by identity.
+    ///
+    /// # Errors
+    ///
+    /// If `hash` is no hash, or an id belongs to another document.
     pub fn compare_by_identity(&mut self, hash: Id) -> Result<()> {
         let hash = self.expect(hash, &[Kind::Hash], "compare by identity")?;
         if hash.compares_by_identity() {
@@ -147,6 +187,10 @@ impl Builder<'_, '_> {
     }
 
     /// Flags a hash as `ruby2_keywords` does.
+    ///
+    /// # Errors
+    ///
+    /// If `hash` is no hash, or an id belongs to another document.
     pub fn ruby2_keywords(&mut self, hash: Id) -> Result<()> {
         let hash = self.expect(hash, &[Kind::Hash], "hold keywords")?;
         if hash.is_ruby2_keywords() {

@@ -29,11 +29,13 @@ pub struct Document<'a> {
     pub(crate) end: usize,
     /// What it was parsed with.
     pub(crate) limits: Limits,
-    /// The symbol of the encoding flag, for the strings that hold the flag in their own node.
+    /// The symbol `:E`. Most strings have no wrapper but `E` set to true or false, for UTF-8 or US-ASCII. Such a string
+    /// is one node that holds this flag, and the writer needs the symbol to spell it.
     pub(crate) flag: Option<u32>,
     /// Whether any edge goes to a link's node, and so has to be resolved.
     pub(crate) has_links: bool,
-    /// The negative counts of instance variables, by node, where its lead does not tell them.
+    /// MRI takes a negative count of instance variables for 0. One that needs more than the node's one byte is kept
+    /// here, to be written back.
     pub(crate) negative_counts: BTreeMap<u32, i64>,
     pub(crate) interned: Option<Box<Interned>>,
 }
@@ -44,7 +46,10 @@ pub(crate) struct Interned {
     /// By encoding, then by bytes.
     pub(crate) symbols: HashMap<String, HashMap<Vec<u8>, u32>>,
     pub(crate) encodings: HashMap<String, u32>,
+    /// By their bits. A flonum is a float that a 64-bit MRI holds without an object.
     pub(crate) flonums: HashMap<u64, u32>,
+    /// The name of the zone of all new times in UTC.
+    pub(crate) utc: Option<u32>,
 }
 
 impl<'a> Document<'a> {
@@ -111,7 +116,11 @@ impl<'a> Document<'a> {
         Values::new(self)
     }
 
-    /// The value that `id` names. It fails for an id of another document.
+    /// The value that `id` names.
+    ///
+    /// # Errors
+    ///
+    /// If the id belongs to another document.
     pub fn get(&self, id: Id) -> Result<Value<'_>> {
         Ok(Value::new(self, self.arena.index(id)?))
     }

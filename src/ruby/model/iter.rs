@@ -33,7 +33,8 @@ pub(crate) struct Values<'d> {
     /// The next is the last.
     pending: Vec<u32>,
     seen: Vec<bool>,
-    /// Links and names, which are not given themselves, but whose wrappers may hold values.
+    /// The *carriers* met so far: links and names that have wrappers. They are no values, but a crafted file can put
+    /// values into their wrappers, and MRI makes those too.
     carriers: Vec<u32>,
     seen_carriers: HashSet<u32>,
 }

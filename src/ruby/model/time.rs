@@ -17,7 +17,8 @@ impl Value<'_> {
             Some((numerator, denominator)) => u32::try_from(numerator.checked_div(&denominator)?).ok()?,
             None => ivars.submicro.and_then(Value::as_bytes).and_then(time::decimal_digits).unwrap_or(0),
         };
-        Some(time.refined(nanoseconds, short(ivars.offset).and_then(Value::as_i64)))
+        let offset = short(ivars.offset).and_then(Value::as_i64).filter(|_| time::is_local(bytes));
+        Some(time.refined(nanoseconds, offset))
     }
 
     pub(crate) fn is_of_class_time(self) -> bool {
@@ -31,9 +32,9 @@ pub(crate) struct TimeIvars<'d> {
     pub(crate) zone: Option<Value<'d>>,
     offset: Option<Value<'d>>,
     year: Option<Value<'d>>,
-    nano_numerator: Option<Value<'d>>,
-    nano_denominator: Option<Value<'d>>,
-    submicro: Option<Value<'d>>,
+    pub(crate) nano_numerator: Option<Value<'d>>,
+    pub(crate) nano_denominator: Option<Value<'d>>,
+    pub(crate) submicro: Option<Value<'d>>,
 }
 
 impl<'d> TimeIvars<'d> {
@@ -67,7 +68,8 @@ impl<'d> TimeIvars<'d> {
     }
 }
 
-/// An integer could be long, and shared by a million `Time`s. That of a float's fraction has at most 136 bytes.
+/// The number, unless it is longer than any that Ruby writes here: the fraction of a float needs up to 136 bytes.
+/// A longer one could be shared by a million times, each of which would have to divide by it.
 fn short(number: Option<Value<'_>>) -> Option<Value<'_>> {
     number.filter(|number| number.payload().len() <= 136)
 }

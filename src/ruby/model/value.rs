@@ -180,6 +180,14 @@ impl<'d> Value<'d> {
     }
 
     /// The keys and values of a hash, the instance variables of a plain object, or the members of a struct.
+    ///
+    /// ```
+    /// // {a: 1}
+    /// let document = marshalry::ruby::Document::parse(b"\x04\x08{\x06:\x06ai\x06")?;
+    /// let (key, value) = document.root().entries().unwrap().next().unwrap();
+    /// assert_eq!((key.as_str(), value.as_i64()), (Some("a"), Some(1)));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     #[inline]
     pub fn entries(self) -> Option<Entries<'d>> {
         let run = match self.tag().shape() {
@@ -210,6 +218,13 @@ impl<'d> Value<'d> {
     }
 
     /// The value that a [user-marshal](Kind::UserMarshal) or [data](Kind::Data) object dumped.
+    ///
+    /// ```
+    /// // Rational(2, 3)
+    /// let document = marshalry::ruby::Document::parse(b"\x04\x08U:\x0dRational[\x07i\x07i\x08")?;
+    /// assert_eq!(format!("{:?}", document.root().dumped().unwrap()), "[2, 3]");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     pub fn dumped(self) -> Option<Self> {
         self.edges().get(1).filter(|_| self.tag().shape() == Shape::ClassValue).map(|&edge| self.child(edge))
     }

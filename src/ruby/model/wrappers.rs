@@ -6,8 +6,8 @@ use crate::ruby::spec::{ENCODING_FLAG, ENCODING_NAME, IDENTITY_HASH, KEYWORDS_FL
 use crate::{Error, ErrorKind};
 use alloc::{borrow::Cow, format};
 
-/// How many `IVAR` and `USER_CLASS` one value may have. MRI writes three at most. They can hold nothing that shows,
-/// so without a bound they would make each use of a shared value cost more than its size.
+/// How many `IVAR` and `USER_CLASS` wrappers one value may have. MRI writes three at most. Without a bound, a file could
+/// give a value a million empty ones, which every use of that value would have to step through.
 pub(crate) const MAX_WRAPPERS: u8 = 8;
 
 #[cold]
@@ -117,6 +117,14 @@ impl<'d> Value<'d> {
 
     /// The names and values of the instance variables, of an object and of any other value. A name is a symbol. It
     /// starts with `@`, unless it is one of Ruby's hidden ones, such as a range's `begin`.
+    ///
+    /// ```
+    /// // An Actor whose @hp is 9
+    /// let document = marshalry::ruby::Document::parse(b"\x04\x08o:\x0aActor\x06:\x08@hpi\x0e")?;
+    /// let (name, value) = document.root().ivars().next().unwrap();
+    /// assert_eq!((name.as_str(), value.as_i64()), (Some("@hp"), Some(9)));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
     pub fn ivars(self) -> impl DoubleEndedIterator<Item = (Self, Self)> + Clone {
         self.entries().filter(|_| self.kind() == Kind::Object).into_iter().flatten().chain(self.added_ivars())
     }

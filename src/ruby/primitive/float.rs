@@ -2,8 +2,11 @@
 
 use alloc::{format, string::String};
 
-/// How many leading bits of the text's value Ruby 1.8 trusts. The mantissa bytes continue from there.
+/// Ruby 1.8 did not trust C libraries to round. It took this many leading bits from the text's value, and wrote the
+/// others as bytes after a NUL.
 const TRUSTED_BITS: u32 = 37;
+/// Ruby takes any greater exponent for this one.
+const MAX_EXPONENT: i32 = 19_999;
 
 /// The text that MRI writes.
 pub(crate) fn to_text(value: f64) -> String {
@@ -36,12 +39,15 @@ fn shortest(value: f64) -> String {
 
 /// Whether a 64-bit MRI holds the float without an object, so that equal ones are written as links to the first.
 pub(crate) fn is_flonum(value: f64) -> bool {
+    // A flonum has room for the exponents whose top three bits are 011 or 100. Its pattern for the least is taken by 0.0.
     const LEAST: u64 = 0x3000_0000_0000_0000;
     let bits = value.to_bits();
     bits == 0 || (bits != LEAST && matches!(bits >> 60 & 7, 3 | 4))
 }
 
-/// The value that MRI reads. It takes the longest prefix that is a number, and refuses nothing.
+/// The value that Ruby 4.0 reads. It takes the longest prefix that is a number, and refuses nothing.
+///
+/// Older Rubies read text that none of them writes in other ways: for 3.1, `1.e2` is 1.0.
 pub(crate) fn from_text(bytes: &[u8]) -> f64 {
     match bytes.split(|&byte| byte == 0).next() {
         Some(b"nan") => return f64::NAN,
@@ -49,18 +55,29 @@ pub(crate) fn from_text(bytes: &[u8]) -> f64 {
         Some(b"-inf") => return f64::NEG_INFINITY,
         _ => {}
     }
-    let (negative, text) = signed(bytes.trim_ascii_start());
-    let (magnitude, rest) = match text {
-        [b'0', b'x' | b'X', digit, ..] if digit.is_ascii_hexdigit() => hexadecimal(&text[2..]),
+    // C's `isspace` has the vertical tab, which Rust's white space lacks.
+    let blanks = bytes.iter().take_while(|&&byte| byte.is_ascii_whitespace() || byte == b'\x0b').count();
+    let (negative, text) = signed(&bytes[blanks..]);
+    let number = match text {
+        [b'0', b'x' | b'X', digits @ ..] => hexadecimal(digits),
         _ => decimal(text),
     };
+    let (negative, (magnitude, rest)) = number.map_or((false, (0.0, bytes)), |number| (negative, number));
     match rest {
         [0, mantissa @ ..] if !mantissa.is_empty() && magnitude.is_finite() => {
             refined(magnitude, mantissa) * if negative && magnitude > 0.0 { -1.0 } else { 1.0 }
         }
-        _ if negative && rest.len() < text.len() => -magnitude,
+        _ if negative => -magnitude,
         _ => magnitude,
     }
+}
+
+/// Whether reading the text may take microseconds. Rust rounds by long arithmetic where 64 bits cannot hold the digits.
+pub(crate) fn is_slow_to_read(text: &[u8]) -> bool {
+    const QUICK_DIGITS: usize = u64::MAX.ilog10() as usize;
+    let number = text.iter().take_while(|byte| !matches!(byte, 0 | b'e' | b'E'));
+    let digits = number.filter(|byte| byte.is_ascii_digit()).skip_while(|&&digit| digit == b'0');
+    text.len() > QUICK_DIGITS && (text.len() > 2 * QUICK_DIGITS || digits.count() > QUICK_DIGITS)
 }
 
 fn signed(text: &[u8]) -> (bool, &[u8]) {
@@ -74,40 +91,47 @@ fn digits(text: &[u8], radix: u32) -> (&[u8], &[u8]) {
     text.split_at(text.iter().take_while(|&&byte| char::from(byte).is_digit(radix)).count())
 }
 
-/// Splits off a point and the digits after it, if there are any.
-fn fraction(text: &[u8], radix: u32) -> (&[u8], &[u8]) {
-    text.strip_prefix(b".").map(|text| digits(text, radix)).filter(|(run, _)| !run.is_empty()).unwrap_or((&[], text))
+/// Splits off digits with at most one point among them, as the digits before it, those after it, and the rest.
+fn mantissa(text: &[u8], radix: u32) -> Option<(&[u8], &[u8], &[u8])> {
+    let (whole, rest) = digits(text, radix);
+    let (fraction, rest) = rest.strip_prefix(b".").map_or((&[][..], rest), |after| digits(after, radix));
+    (whole.len() + fraction.len() > 0).then_some((whole, fraction, rest))
 }
 
 /// Splits off `letter` and a signed number, if they are there.
-fn exponent(text: &[u8], letter: u8) -> (i32, &[u8]) {
-    let Some((_, after)) = text.split_first().filter(|(first, _)| first.eq_ignore_ascii_case(&letter)) else {
-        return (0, text);
-    };
+fn exponent(text: &[u8], letter: u8) -> Option<(i32, &[u8])> {
+    let (_, after) = text.split_first().filter(|(first, _)| first.eq_ignore_ascii_case(&letter))?;
     let (negative, after) = signed(after);
     let (run, rest) = digits(after, 10);
-    let number = run.iter().fold(0, |number: i32, digit| (number * 10 + i32::from(digit - b'0')).min(9_999));
-    (if negative { -number } else { number }, if run.is_empty() { text } else { rest })
+    let number = run.iter().fold(0, |number: i32, digit| (number * 10 + i32::from(digit - b'0')).min(MAX_EXPONENT));
+    (!run.is_empty()).then_some((if negative { -number } else { number }, rest))
 }
 
-fn decimal(text: &[u8]) -> (f64, &[u8]) {
-    let (_, rest) = exponent(fraction(digits(text, 10).1, 10).1, b'e');
-    let number = str::from_utf8(&text[..text.len() - rest.len()]).ok().and_then(|number| number.parse().ok());
-    number.map_or((0.0, text), |number| (number, rest))
+fn decimal(text: &[u8]) -> Option<(f64, &[u8])> {
+    let (.., after_digits) = mantissa(text, 10)?;
+    let (power, rest) = exponent(after_digits, b'e').unwrap_or((0, after_digits));
+    let before = |rest: &[u8]| str::from_utf8(&text[..text.len() - rest.len()]).ok();
+    let number = if power.abs() == MAX_EXPONENT {
+        format!("{}e{power}", before(after_digits)?).parse()
+    } else {
+        before(rest)?.parse()
+    };
+    Some((number.ok()?, rest))
 }
 
-fn hexadecimal(text: &[u8]) -> (f64, &[u8]) {
+fn hexadecimal(text: &[u8]) -> Option<(f64, &[u8])> {
     let digit = |byte: &u8| f64::from(char::from(*byte).to_digit(16).unwrap_or(0));
-    let (whole, rest) = digits(text, 16);
-    let (fraction, rest) = fraction(rest, 16);
-    let (power, rest) = exponent(rest, b'p');
+    // Here a point alone is a number, which it is not in decimal.
+    let (whole, fraction, rest) = mantissa(text, 16).or_else(|| Some((&[][..], &[][..], text.strip_prefix(b".")?)))?;
+    // Unlike an `e`, a `p` without digits spoils the whole number.
+    let (power, rest) = if matches!(rest, [b'p' | b'P', ..]) { exponent(rest, b'p')? } else { (0, rest) };
     let mut value = whole.iter().fold(0.0, |value, byte| value * 16.0 + digit(byte))
         + fraction.iter().rev().fold(0.0, |value, byte| (value + digit(byte)) / 16.0);
-    // In three steps, since one factor cannot span the whole range of exponents.
+    // The power is applied in three steps, since one factor cannot span the whole range of exponents.
     for step in [power / 3, power / 3, power - power / 3 * 2] {
         value *= f64::from_bits(((1023 + step.clamp(-1022, 1023)) as u64) << 52);
     }
-    (value, rest)
+    Some((value, rest))
 }
 
 /// Puts Ruby 1.8's mantissa bytes after the trusted bits of a finite magnitude.
@@ -125,4 +149,38 @@ fn refined(magnitude: f64, mantissa: &[u8]) -> f64 {
         sum += weight * word.iter().fold(0.0, |word, &byte| word * 256.0 + f64::from(byte));
     }
     sum / SCALE * top_bit
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn text_is_that_of_marshal_dump() {
+        let cases = [(100.0, "1e2"), (123.0, "123"), (0.0001, "0.0001"), (0.00001, "1e-5"), (-0.0, "-0"), (1.5, "1.5")];
+        for (value, text) in cases {
+            assert_eq!(to_text(value), text);
+        }
+    }
+
+    #[test]
+    fn odd_text_is_read_as_ruby_4_reads_it() {
+        let cases: [(&[u8], f64); 11] = [
+            (b"1.e2", 100.0),
+            (b"1.E-2", 0.01),
+            (b".e2", 0.0),
+            (b"1.e+", 1.0),
+            (b"\x0b1", 1.0),
+            (b"0x1.p2", 4.0),
+            (b"0x.8", 0.5),
+            (b"0x1p", 0.0),
+            (b"-0x", 0.0),
+            (b"1.\0\x80", 1.000000000007276),
+            (b"-\0\x80", 0.0),
+        ];
+        for (text, value) in cases {
+            assert_eq!(from_text(text).to_bits(), value.to_bits(), "{}", text.escape_ascii());
+        }
+        assert_eq!(from_text(format!("1{}e-20000", "0".repeat(20_000)).as_bytes()), 10.0);
+    }
 }

@@ -9,6 +9,7 @@ fn fits(value: i64, bits: u32) -> bool {
     value >> (bits - 1) == value >> (i64::BITS - 1)
 }
 
+/// Whether MRI writes the number as a `FIXNUM`. Its range is that of a 32-bit machine, so that every Ruby can read it.
 pub(crate) fn is_fixnum(value: i64) -> bool {
     fits(value, FIXNUM_BITS)
 }
@@ -17,6 +18,7 @@ pub(crate) fn big(sign: u8, magnitude: &[u8]) -> BigInt {
     BigInt::from_bytes_le(if sign == MINUS { Sign::Minus } else { Sign::Plus }, magnitude)
 }
 
+/// The number, if it fits. The search for a high byte starts at the end, where a long number ends it at once.
 pub(crate) fn small(sign: u8, magnitude: &[u8]) -> Option<i64> {
     let (low, high) = magnitude.split_at(magnitude.len().min(size_of::<u64>()));
     let low = low.iter().rfold(0, |value, &byte| value << 8 | i128::from(byte));
@@ -41,4 +43,21 @@ pub(crate) fn immediate(value: i64) -> Option<Node> {
 pub(crate) fn object(arena: &mut Arena<'_>, value: &BigInt) -> Node {
     let (sign, magnitude) = spelled(value);
     arena.with_bytes(Tag::Bignum as u8, &magnitude).marked(sign)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fixnum_has_31_bits() {
+        assert_eq!([(1 << 30) - 1, 1 << 30, -(1 << 30), -(1 << 30) - 1].map(is_fixnum), [true, false, true, false]);
+    }
+
+    #[test]
+    fn a_magnitude_is_whole_words() {
+        assert_eq!(spelled(&BigInt::from(-(1i64 << 32))), (b'-', alloc::vec![0, 0, 0, 0, 1, 0]));
+        let least = [0, 0, 0, 0, 0, 0, 0, 0x80, 0, 0];
+        assert_eq!((small(b'-', &least), small(b'+', &least)), (Some(i64::MIN), None));
+    }
 }

@@ -9,11 +9,13 @@ use num_bigint::{BigInt, Sign};
 
 /// A literal of at most `limit` characters of `bytes`, with Ruby's escapes.
 pub(crate) fn quoted(bytes: &[u8], quote: char, limit: usize) -> String {
+    // One character beyond the limit tells whether the text is cut, and none has more than four bytes.
     let head = bytes.get(..limit.saturating_add(1).saturating_mul(4)).unwrap_or(bytes);
     let units =
         head.utf8_chunks().flat_map(|chunk| chunk.valid().chars().map(Ok).chain(chunk.invalid().iter().map(Err)));
     let mut units = units.peekable();
-    let (mut out, mut after_backslash) = (String::from(quote), false);
+    let (mut out, mut after_backslash) = (String::with_capacity(head.len() + 2), false);
+    out.push(quote);
     for _ in 0..limit {
         let Some(unit) = units.next() else { break };
         let interpolates = quote != '/' && matches!(units.peek(), Some(Ok('{' | '$' | '@')));
@@ -21,17 +23,17 @@ pub(crate) fn quoted(bytes: &[u8], quote: char, limit: usize) -> String {
         if quote == '/' && after_backslash && !unit.is_ok_and(is_printable) {
             out.pop();
         }
-        let _ = match unit {
+        match unit {
             // A regexp's source has its own backslashes.
-            Ok(c @ ('\\' | '/')) if quote == '/' && (c == '\\' || after_backslash) => out.write_char(c),
-            Ok(c) if c == quote || c == '\\' || (c == '#' && interpolates) => write!(out, "\\{c}"),
-            Ok(c) if is_printable(c) => out.write_char(c),
-            Ok('\x1b') => out.write_str("\\e"),
-            Ok(c @ ('\n' | '\r' | '\t')) => write!(out, "{}", c.escape_default()),
-            Ok(c) if c.is_ascii() => write!(out, "\\x{:02X}", u32::from(c)),
-            Ok(c) => write!(out, "\\u{{{:X}}}", u32::from(c)),
-            Err(byte) => write!(out, "\\x{byte:02X}"),
-        };
+            Ok(c @ ('\\' | '/')) if quote == '/' && (c == '\\' || after_backslash) => out.push(c),
+            Ok(c) if c == quote || c == '\\' || (c == '#' && interpolates) => out.extend(['\\', c]),
+            Ok(c) if is_printable(c) => out.push(c),
+            Ok('\x1b') => out.push_str("\\e"),
+            Ok(c @ ('\n' | '\r' | '\t')) => out.extend(c.escape_default()),
+            Ok(c) if c.is_ascii() => push_hex(&mut out, "\\x", c.into(), ""),
+            Ok(c) => push_hex(&mut out, "\\u{", c.into(), "}"),
+            Err(&byte) => push_hex(&mut out, "\\x", byte.into(), ""),
+        }
         after_backslash = unit == Ok('\\') && !after_backslash;
     }
     out.push(quote);
@@ -39,6 +41,17 @@ pub(crate) fn quoted(bytes: &[u8], quote: char, limit: usize) -> String {
         let _ = write!(out, "… ({} bytes)", bytes.len());
     }
     out
+}
+
+/// Appends two hex digits or more. `write!` is many times slower, and a file can ask for millions of escapes.
+#[inline]
+fn push_hex(out: &mut String, before: &str, number: u32, after: &str) {
+    const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+    out.push_str(before);
+    for place in (0..(u32::BITS - number.leading_zeros()).div_ceil(4).max(2)).rev() {
+        out.push(DIGITS[(number >> (4 * place)) as usize % DIGITS.len()].into());
+    }
+    out.push_str(after);
 }
 
 pub(crate) fn symbol(bytes: &[u8], limit: usize) -> String {
@@ -90,4 +103,21 @@ pub(crate) fn big_int(value: &BigInt, limit: usize) -> String {
         let _ = write!(out, "… ({} bits)", value.bits());
     }
     out
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn literals_are_those_of_inspect() {
+        assert_eq!(quoted(b"\x1b\n\"#{#a\xff", '"', usize::MAX), r##""\e\n\"\#{#a\xFF""##);
+        assert_eq!([symbol(b"a?", 9), symbol(b"a b", 9), regexp(b"a/b", 1, 9)], [":a?", ":\"a b\"", "/a\\/b/i"]);
+        assert_eq!([1e16, 1.5e-7, 100.0, f64::NEG_INFINITY].map(float), ["1.0e+16", "1.5e-07", "100.0", "-Infinity"]);
+    }
+
+    #[test]
+    fn a_long_string_is_cut_between_characters() {
+        assert_eq!(quoted("éèê".as_bytes(), '"', 2), "\"éè\"… (6 bytes)");
+    }
 }

@@ -5,4 +5,5 @@ pub(crate) mod float;
 pub(crate) mod integer;
 pub(crate) mod literal;
 pub(crate) mod packed;
+pub(crate) mod regexp;
 pub(crate) mod time;

@@ -110,3 +110,41 @@ pub(crate) fn peek_length(bytes: &[u8]) -> Option<(usize, usize)> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Limits, wire::Cursor};
+
+    fn both_ways(bytes: &[u8]) -> (i64, u8) {
+        let Packed { value, lead } = read(&mut Cursor::new(bytes, &Limits::new())).unwrap();
+        let mut out = Output::with_room(0);
+        write(&mut out, value, lead);
+        assert_eq!(out.into_vec(), bytes);
+        (value, lead)
+    }
+
+    #[test]
+    fn the_edges_are_spelled_as_ruby_does() {
+        let cases: [(&[u8], i64); 7] = [
+            (b"\0", 0),
+            (b"\x7f", 122),
+            (b"\x01\x7b", 123),
+            (b"\x02\0\x01", 256),
+            (b"\x80", -123),
+            (b"\xff\x84", -124),
+            (b"\xfe\xff\xfe", -257),
+        ];
+        for (bytes, value) in cases {
+            assert_eq!(both_ways(bytes), (value, 0));
+        }
+    }
+
+    #[test]
+    fn a_longer_spelling_is_kept_until_the_number_outgrows_it() {
+        assert_eq!([both_ways(b"\x05"), both_ways(b"\x02\x01\0")], [(0, 5), (1, 2)]);
+        let mut out = Output::with_room(0);
+        write(&mut out, 256, 1);
+        assert_eq!(out.into_vec(), b"\x02\0\x01");
+    }
+}

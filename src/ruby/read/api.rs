@@ -43,15 +43,39 @@ impl ReadOptions {
 
 impl<'a> Document<'a> {
     /// Reads a value, as `Marshal.load` does. Bytes after it are kept as [`trailing`](Self::trailing).
+    ///
+    /// ```
+    /// // [1, 2]
+    /// let document = marshalry::ruby::Document::parse(b"\x04\x08[\x07i\x06i\x07")?;
+    /// assert_eq!(document.root().at(1).and_then(|item| item.as_i64()), Some(2));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are not Marshal, end too soon, or pass the default [`Limits`]. The error has the offset and the
+    /// path.
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
         Self::parse_with(bytes, &ReadOptions::new())
     }
 
     /// Reads a value with the given options.
+    ///
+    /// ```
+    /// use marshalry::{Limits, ruby::{Document, ReadOptions}};
+    ///
+    /// let options = ReadOptions::new().limits(Limits::new().max_depth(1));
+    /// assert!(Document::parse_with(b"\x04\x08[\x060", &options).is_err());
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`parse`](Self::parse), with the limits of `options`.
     pub fn parse_with(bytes: &'a [u8], options: &ReadOptions) -> Result<Self> {
-        /// Real files have more than this, so that their vectors seldom have to grow.
+        /// Real files have more bytes than this for each node, so this reserves enough for them.
         const BYTES_PER_NODE: usize = 8;
-        /// A long input may be one string.
+        /// A long input may be one string, so the reservation has a bound.
         const MOST_NODES: usize = 1 << 22;
         let mut input = Cursor::whole(bytes, &options.limits)?;
         let document = Document::with_capacity(MOST_NODES.min(bytes.len() / BYTES_PER_NODE));

@@ -4,6 +4,7 @@ mod api;
 mod errors;
 mod nested;
 mod shapes;
+mod stack;
 mod trace;
 mod wrapped;
 
@@ -35,6 +36,7 @@ enum Phase {
     Numbering,
 }
 
+/// A value whose children are being read.
 #[derive(Clone, Copy)]
 struct Frame {
     phase: Phase,
@@ -45,6 +47,7 @@ struct Frame {
     index: u32,
     /// Where its children start in [`Reader::pending`].
     base: u32,
+    /// How many children are still to come in this phase.
     left: u32,
     /// How deep its children are.
     depth: u32,
@@ -62,14 +65,16 @@ struct Reader<'r, 'a, I, T> {
     trace: &'r mut T,
     document: &'r mut Document<'a>,
     top: Frame,
-    frames: Vec<Frame>,
+    frames: stack::Stack,
     /// The children of all open frames.
     pending: Vec<u32>,
+    /// The nodes that links and symlinks name by number.
     objects: Vec<u32>,
     symbols: Vec<u32>,
     /// Where the tag that is being read starts.
     start: usize,
-    /// What follows a flagged string, up to the flag's value, once the flag's symbol has an index of one byte.
+    /// The bytes between a usual string and its `T` or `F`: a count of one, and a symlink to `:E`. They are known once
+    /// that symbol has been read, if its number fits one byte.
     flag_suffix: Option<[u8; 3]>,
     max_depth: usize,
 }
@@ -87,7 +92,7 @@ fn read(
         trace,
         document,
         top: Frame { phase: Phase::Root, tag: Tag::Nil, marks: 0, lead: 0, index: 0, base: 0, left: 1, depth: 1 },
-        frames: Vec::with_capacity(16),
+        frames: stack::Stack::new(),
         pending: Vec::with_capacity(128),
         objects: Vec::with_capacity(128),
         symbols: Vec::with_capacity(32),
@@ -171,7 +176,7 @@ impl<I: Input, T: Trace> Reader<'_, '_, I, T> {
         index
     }
 
-    /// What stands for the node `index`, a child of `parent`, in the tables of objects and symbols.
+    /// The node that links to the node `index` lead to: that of its wrappers, if `parent` is one of those.
     #[inline(always)]
     fn identity(parent: &Frame, index: u32) -> u32 {
         if parent.phase == Phase::Wrapped { parent.index } else { index }

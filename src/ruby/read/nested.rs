@@ -10,6 +10,17 @@ use alloc::collections::BTreeMap;
 impl<'d> Value<'d> {
     /// Opens the Marshal stream that a string or a [user-defined](Kind::UserDefined) object holds, as a
     /// `Gem::Specification` does, under this document's limits. It is `None` where the bytes do not start like one.
+    ///
+    /// ```
+    /// // Marshal.dump(1), as a string
+    /// let document = marshalry::ruby::Document::parse(b"\x04\x08\"\x09\x04\x08i\x06")?;
+    /// assert_eq!(document.root().nested().unwrap()?.root().as_i64(), Some(1));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Document::parse`].
     pub fn nested(self) -> Option<Result<Document<'d>>> {
         let options = ReadOptions::new().limits(self.document.limits);
         self.as_bytes().filter(|bytes| recognises(bytes)).map(|bytes| Document::parse_with(bytes, &options))

@@ -7,7 +7,7 @@ use crate::ruby::primitive::{float, literal};
 use crate::ruby::spec::{Shape, TIME_CLASS, Tag};
 use crate::wire::text::{BRIEF, escaped};
 use crate::wire::{Input, Node, Row, Trace, path};
-use alloc::{format, string::String, vec::Vec};
+use alloc::{format, string::String};
 
 pub(super) fn counted(count: i64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -125,12 +125,15 @@ impl<I: Input, T: Trace> Reader<'_, '_, I, T> {
     /// The path of the value that is being read.
     #[cold]
     pub(super) fn path(&self) -> String {
-        let frames = self.frames.iter().chain([&self.top]);
+        let frames = self.frames.iter().chain([self.top]);
         let ends = frames.clone().skip(1).map(|inner| (inner.base as usize).saturating_sub(1));
         let is_step = |frame: &Frame| matches!(frame.phase, Phase::Values | Phase::Fields) && !frame.wants_name();
-        let steps: Vec<_> = frames.zip(ends.chain([self.pending.len()])).filter(|(frame, _)| is_step(frame)).collect();
-        path::join(path::ROOT, steps.len(), |step| {
-            let place = self.place(steps[step].0, steps[step].1);
+        // A path names only a few steps, which are asked for in order. A list of all could be many times the input.
+        let mut steps = frames.zip(ends.chain([self.pending.len()])).filter(|(frame, _)| is_step(frame));
+        let mut passed = 0;
+        path::join(path::ROOT, steps.clone().count(), |step| {
+            let skipped = step - core::mem::replace(&mut passed, step + 1);
+            let place = steps.nth(skipped).map(|(frame, end)| self.place(&frame, end)).unwrap_or_default();
             if place.starts_with('[') { place } else { format!(".{place}") }
         })
     }

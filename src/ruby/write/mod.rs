@@ -16,7 +16,7 @@ const UNSEEN: u32 = u32::MAX;
 /// In [`Writer::slots`]: met, but without an index that a link could name.
 const UNNUMBERED: u32 = u32::MAX - 1;
 
-/// In [`Writer::slots`]: the node that [`offset_of`] looks for.
+/// In [`Writer::slots`]: the node that [`offset_of`] looks for. Meeting it ends the writing with an error that has the offset.
 const WANTED: u32 = u32::MAX - 2;
 
 /// What is to be done with a run of nodes.
@@ -38,6 +38,7 @@ enum Job {
     Numbering,
 }
 
+/// A job on each of a run of nodes. `owner` is the value that they belong to, with its wrappers.
 #[derive(Clone, Copy)]
 struct Task<'d> {
     job: Job,
@@ -56,36 +57,76 @@ struct Writer<'d> {
     symbols: u32,
     top: Task<'d>,
     tasks: Vec<Task<'d>>,
+    /// Full blocks of the tasks that come after those. One vector that doubles could take three times as much room.
+    later_tasks: Vec<Vec<Task<'d>>>,
     max_depth: usize,
 }
 
 /// How to write.
 #[derive(Clone, Debug, Default)]
 pub struct WriteOptions {
-    pub(crate) limits: Option<Limits>,
+    limits: Option<Limits>,
+    #[cfg(feature = "serde")]
+    pub(crate) symbol_keys: Option<bool>,
 }
 
 impl WriteOptions {
     /// The defaults.
     pub const fn new() -> Self {
-        Self { limits: None }
+        Self {
+            limits: None,
+            #[cfg(feature = "serde")]
+            symbol_keys: None,
+        }
     }
 
     /// Sets the bounds, in place of those that the document was parsed with. Only the depth applies, since Marshal
     /// never has to repeat a shared object.
     #[must_use]
-    pub fn limits(self, limits: Limits) -> Self {
-        Self { limits: Some(limits) }
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.limits = Some(limits);
+        self
+    }
+
+    /// Makes [`to_vec_with`](crate::ruby::to_vec_with) write every key that is text as a symbol, or as a string. Unless
+    /// this is set, the name of a field or a variant is a symbol, and the key of a map is a string.
+    ///
+    /// ```
+    /// use marshalry::ruby::{WriteOptions, to_vec_with};
+    ///
+    /// let scores = std::collections::BTreeMap::from([("a", 1)]);
+    /// let bytes = to_vec_with(&scores, &WriteOptions::new().symbol_keys(true))?;
+    /// assert_eq!(bytes, b"\x04\x08{\x06:\x06ai\x06"); // {a: 1}
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[cfg(feature = "serde")]
+    #[must_use]
+    pub fn symbol_keys(self, symbols: bool) -> Self {
+        Self { symbol_keys: Some(symbols), ..self }
     }
 }
 
 impl Document<'_> {
     /// Writes the value. What was parsed keeps its spelling, and what is new gets MRI's.
+    ///
+    /// ```
+    /// assert_eq!(marshalry::ruby::Document::new().to_bytes()?, b"\x04\x080"); // nil
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the value nests deeper than the limit, or Marshal cannot express it, as when an object is among the
+    /// instance variables of its own `_dump`.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         self.to_bytes_with(&WriteOptions::new())
     }
 
     /// Writes the value with the given options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`to_bytes`](Self::to_bytes).
     pub fn to_bytes_with(&self, options: &WriteOptions) -> Result<Vec<u8>> {
         write(self, options.limits.as_ref().unwrap_or(&self.limits))
     }
@@ -121,6 +162,7 @@ impl<'d> Writer<'d> {
             symbols: 0,
             top: Task { job: Job::Values, run: slice::from_ref(&document.root), owner: 0, depth: 1 },
             tasks: Vec::with_capacity(16),
+            later_tasks: Vec::new(),
             max_depth: limits.depth_or(Limits::RUBY_DEPTH),
         }
     }
@@ -135,8 +177,13 @@ impl<'d> Writer<'d> {
                     _ => self.step(index)?,
                 }
             }
-            let Some(task) = self.tasks.pop() else { return Ok(()) };
-            self.top = task;
+            match self.tasks.pop() {
+                Some(task) => self.top = task,
+                None => match self.later_tasks.pop() {
+                    Some(block) => self.tasks = block,
+                    None => return Ok(()),
+                },
+            }
         }
     }
 
@@ -144,9 +191,20 @@ impl<'d> Writer<'d> {
     #[inline(always)]
     fn first(&mut self, job: Job, run: &'d [u32], owner: u32, depth: u32) {
         if !self.top.run.is_empty() {
+            if self.tasks.len() == self.tasks.capacity() {
+                self.make_room();
+            }
             self.tasks.push(self.top);
         }
         self.top = Task { job, run, owner, depth };
+    }
+
+    #[cold]
+    fn make_room(&mut self) {
+        const BLOCK: usize = 256;
+        if self.tasks.len() >= 2 * BLOCK {
+            self.later_tasks.push(self.tasks.drain(..BLOCK).collect());
+        }
     }
 
     #[inline(always)]

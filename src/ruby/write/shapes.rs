@@ -45,7 +45,7 @@ impl<'d> Writer<'d> {
         Ok(())
     }
 
-    /// Numbers an object that has no children, unless a task for that follows its wrappers.
+    /// Numbers an object that has no children. A class with wrappers is numbered later, after their fields.
     #[inline(always)]
     fn number_leaf(&mut self, tag: Tag, owner: u32) {
         if tag.index() == Some(Index::First) || self.top.job != Job::Layers {
@@ -181,7 +181,8 @@ impl<'d> Writer<'d> {
         }
     }
 
-    /// Writes the count of the fields of the node `index`, and lines them up. `free` levels of depth do not count.
+    /// Writes the count of the fields of the node `index`, and lines them up. `free` is 1 for an `IVAR`, whose fields
+    /// do not count as a level: a string's encoding must not make it deeper.
     #[inline(always)]
     pub(super) fn fields(&mut self, index: u32, node: Node, fields: &'d [u32], depth: u32, free: u32) -> Result<()> {
         if fields.is_empty() {

@@ -11,7 +11,7 @@ impl Writer<'_> {
         Tag::of(self.arena.node(layer)) == Tag::Ivar
     }
 
-    /// The index of a link's target, unless an edit has removed or moved the place that spelled that.
+    /// The number of a link's target, if that has been written. After an edit, the link may come first.
     fn target_slot(&self, link: Node) -> Option<u32> {
         self.arena.children(link).first().map(|&target| self.slot(target)).filter(|&slot| slot < WANTED)
     }
@@ -76,7 +76,7 @@ impl Writer<'_> {
         self.write_link(tag, owner, node)
     }
 
-    /// Writes a value that has been met and has no index.
+    /// Writes a value that is met for the second time, but has no number that a link could name.
     #[cold]
     pub(super) fn again(&mut self, index: u32) -> Result<()> {
         let tag = Tag::of(self.document.core(index));

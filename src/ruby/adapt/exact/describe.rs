@@ -1,17 +1,21 @@
 //! A document as exact JSON.
 
+use super::first_release::REVISION;
+use super::order;
 use super::scalars::{integer, opaque, text};
 use super::wrappers::Wrappers;
 use super::{Exact, defaults_to_utf8, fields_key, is_usual_flonum};
 use crate::ruby::model::Value;
 use crate::ruby::primitive::encoding::{BINARY, UTF_8, symbol_encoding};
 use crate::ruby::primitive::{float, packed};
-use crate::ruby::spec::{Kind, MAJOR, MINOR, Shape, Tag};
+use crate::ruby::spec::{ENCODING_FLAG, ENCODING_NAME, Kind, MAJOR, MINOR, Shape, Tag};
 use crate::view::{Describe, Form};
 use alloc::{borrow::Cow, collections::BTreeSet, format, vec, vec::Vec};
 
 /// A longer symbol is labelled, so that its text stands only once.
 const LONGEST_REPEATED: usize = 128;
+/// Beyond this many pairs, names are written as symbol objects, which needs no memory for each pair.
+const MOST_SPELLED_PAIRS: usize = 256;
 
 impl<'d> Exact<'d> {
     /// A symbol's text, where that says all about it.
@@ -27,16 +31,25 @@ impl<'d> Exact<'d> {
         self.bare_name(index).map_or(Form::Child(index), |name| Form::Text(name.into()))
     }
 
-    /// An object where the names are bare and distinct, else pairs.
+    /// An object where the names are bare and distinct, else pairs. Pairs also keep a field that can set an encoding
+    /// in its place if a tool sorts the keys, since the last such field wins.
     pub(super) fn fields(&self, fields: &'d [u32]) -> Form<'d> {
         let mut seen = BTreeSet::new();
         let fields = fields.as_chunks().0.iter();
         let entry = |&[name, value]: &[u32; 2]| {
-            self.bare_name(name).filter(|&name| seen.insert(name)).map(|name| (name.into(), Form::Child(value)))
+            let may_move = |name: &&str| fields.len() == 1 || ![ENCODING_FLAG, ENCODING_NAME].contains(name);
+            self.bare_name(name)
+                .filter(may_move)
+                .filter(|&name| seen.insert(name))
+                .map(|name| (name.into(), Form::Child(value)))
         };
         let pair = |&[name, value]: &[u32; 2]| Form::Array(vec![self.name(name), Form::Child(value)]);
         let entries: Option<Vec<_>> = fields.clone().map(entry).collect();
-        entries.map_or_else(|| Form::Array(fields.map(pair).collect()), Form::Object)
+        match entries {
+            Some(entries) => Form::Object(entries),
+            None if fields.len() > MOST_SPELLED_PAIRS => Form::Pairs(fields.as_slice().as_flattened().into()),
+            None => Form::Array(fields.map(pair).collect()),
+        }
     }
 
     /// Adds the spelling of the length or count of the node `index`.
@@ -69,7 +82,12 @@ impl<'d> Exact<'d> {
             Shape::PairsDefault => {
                 tagged(Form::Pairs(edges.as_chunks::<2>().0.as_flattened().into())).with("default", last())
             }
-            Shape::ClassFields => class().with(fields_key(tag), self.fields(edges.get(1..).unwrap_or_default())),
+            Shape::ClassFields => {
+                let fields = self.fields(edges.get(1..).unwrap_or_default());
+                let order = order::describe(&fields).filter(|_| value.kind() == Kind::Struct);
+                let form = class().with(fields_key(tag), fields);
+                order.into_iter().fold(form, |form, order| form.with(order::KEY, order))
+            }
             Shape::ClassValue => class().with("dump", last()),
             Shape::ClassBytes => {
                 let dump = value.as_bytes().unwrap_or_default();
@@ -87,6 +105,7 @@ impl Describe for Exact<'_> {
         let keys = [
             (minor != MINOR).then(|| ("marshal", Form::Text(format!("{MAJOR}.{minor}").into()))),
             Some(("encoding", Form::Text(self.encoding.into()))),
+            self.needs_revision.then_some((REVISION.0, Form::Int(REVISION.1))),
             (!self.links_floats).then_some(("link_floats", Form::Bool(false))),
             Some(("value", Form::Child(self.document.root))),
         ];

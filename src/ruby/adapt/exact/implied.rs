@@ -1,6 +1,6 @@
 //! What restoring would do by itself, so that the JSON need not say it.
 
-use super::is_usual_flonum;
+use super::{first_release, is_usual_flonum};
 use crate::ruby::model::{Document, Value};
 use crate::ruby::primitive::encoding::{self, BINARY, US_ASCII, UTF_8};
 use crate::ruby::spec::{Kind, Tag};
@@ -8,6 +8,7 @@ use crate::wire::Node;
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::{vec, vec::Vec};
 
+/// A document, and what its JSON can leave unsaid. A value is *interned* if it is made once for all equal ones.
 pub(crate) struct Exact<'d> {
     pub(super) document: &'d Document<'d>,
     /// For each node, whether restoring would intern it: a symbol, a float or the name of an encoding.
@@ -15,15 +16,18 @@ pub(crate) struct Exact<'d> {
     pub(super) links_floats: bool,
     /// The encoding that most strings have, and therefore need not state.
     pub(super) encoding: &'d str,
+    /// Whether the first release would take some text or float in the JSON for other bytes.
+    pub(super) needs_revision: bool,
 }
 
 impl<'d> Exact<'d> {
     pub(crate) fn new(document: &'d Document<'d>) -> Self {
         let interned = vec![false; document.arena.nodes.len()];
-        let mut exact = Self { document, interned, links_floats: true, encoding: UTF_8 };
+        let mut exact = Self { document, interned, links_floats: true, encoding: UTF_8, needs_revision: false };
         let mut uses = vec![0u32; document.arena.nodes.len()];
         document.arena.edges.iter().for_each(|&edge| uses[edge as usize] += 1);
-        // In this order: the names of encodings go by plain symbols, and encoded symbols by those names.
+        // The order matters. Whether the name of an encoding is interned depends on the plain symbol before it, and
+        // whether an encoded symbol is depends on that name.
         exact.intern_symbols(|symbol| symbol.wrappers().is_empty());
         exact.intern_encoding_names(&uses);
         exact.intern_symbols(|symbol| !symbol.wrappers().is_empty());
@@ -36,6 +40,10 @@ impl<'d> Exact<'d> {
             *strings.entry(encoding).or_insert(0) += usize::from(!exact.is_interned(string.index));
         }
         exact.encoding = strings.into_iter().max_by_key(|&(_, count)| count).map_or(UTF_8, |(encoding, _)| encoding);
+        exact.needs_revision = document.stored_values().any(|value| match value.as_f64() {
+            Some(number) => !number.is_nan() && first_release::float_value(value.payload()) != number,
+            None => value.encoding().is_some_and(|name| !first_release::converts_alike(name)),
+        });
         exact
     }
 

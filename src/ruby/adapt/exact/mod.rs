@@ -1,7 +1,9 @@
 //! Exact JSON, both ways. What MRI would spell the same way anyhow is left unsaid.
 
 mod describe;
+mod first_release;
 mod implied;
+mod order;
 mod restore;
 mod scalars;
 mod wrappers;

@@ -1,6 +1,7 @@
 //! From exact JSON back to bytes.
 
-use super::scalars::{encoded, float_text};
+use super::first_release::REVISION;
+use super::order;
 use super::{defaults_to_utf8, fields_key, is_usual_flonum};
 use crate::json::{self, ExactPart, Json, Object, Restorer};
 use crate::ruby::model::{Document, MAX_WRAPPERS, Value, too_many_wrappers};
@@ -32,26 +33,34 @@ pub(super) struct Restoring<'j> {
     values: Restorer<'j>,
     encoding: &'j str,
     links_floats: bool,
+    /// Whether the first release may have written the part, with its own conversions of text and floats.
+    pub(super) is_of_first_release: bool,
     /// Placeholders whose value has turned out to be interned, with the node of that.
     moved: BTreeMap<u32, u32>,
-    /// What can be checked only when all values are known.
+    /// The names and the links, which can be checked only when all values are known.
     names: Vec<(u32, Json<'j>)>,
     links: Vec<(u32, Json<'j>)>,
 }
 
 fn document(mut part: Object<'_>) -> Result<Document<'static>> {
     let mut document = Document::new();
-    // The placeholders must not be searched for symbols.
+    // An empty table keeps the first new symbol from searching the document, whose nodes are still placeholders.
     document.interned = Some(Default::default());
     if let Some(version) = part.take("marshal") {
         let known = (0..=MINOR).find(|minor| version.text().is_ok_and(|text| text == format!("{MAJOR}.{minor}")));
         document.minor =
             known.ok_or_else(|| version.error(format!("expected \"{MAJOR}.0\" to \"{MAJOR}.{MINOR}\"")))?;
     }
+    let (encoding, revision) = (part.take("encoding"), part.take(REVISION.0));
+    if let Some(revision) = revision.filter(|revision| revision.int().ok() != Some(REVISION.1)) {
+        return Err(revision.error(format!("expected {}", REVISION.1)));
+    }
     let mut restoring = Restoring {
+        // The first release always stated the encoding.
+        is_of_first_release: encoding.is_some() && revision.is_none(),
         document,
         values: Restorer::new(),
-        encoding: part.take("encoding").map_or(Ok(UTF_8), encoding_name)?,
+        encoding: encoding.map_or(Ok(UTF_8), encoding_name)?,
         links_floats: part.take("link_floats").map_or(Ok(true), Json::bool)?,
         moved: BTreeMap::new(),
         names: Vec::new(),
@@ -77,6 +86,7 @@ pub(super) fn width(object: &mut Object<'_>) -> Result<u8> {
 }
 
 impl<'j> Restoring<'j> {
+    /// Runs a job that makes placeholders for children, to be filled in later, so that nothing recurses.
     fn child<T>(&mut self, job: impl FnOnce(&mut Restorer<'j>) -> T) -> T {
         core::mem::swap(&mut self.document.arena, &mut self.values.arena);
         let result = job(&mut self.values);
@@ -123,7 +133,8 @@ impl<'j> Restoring<'j> {
                 return Ok(());
             }
             json::Shape::Text(_) => {
-                let string = self.document.string(&encoded(json, self.encoding)?, self.encoding);
+                let bytes = self.encoded(json, self.encoding)?;
+                let string = self.document.string(&bytes, self.encoding);
                 self.document.arena.node(string)
             }
             json::Shape::Array => {
@@ -175,7 +186,8 @@ impl<'j> Restoring<'j> {
         let only_encoded = explicit.is_none() && layers.len() == usize::from(encoding != BINARY);
         let is_usual = only_encoded && layers.iter().all(|&layer| self.document.arena.node(layer).len() == 2);
         if tag == Tag::Symbol && !is_distinct && is_usual && core.extra == 0 {
-            let symbol = self.document.symbol(&encoded(content, encoding)?, encoding);
+            let bytes = self.encoded(content, encoding)?;
+            let symbol = self.document.symbol(&bytes, encoding);
             self.moved.insert(index, symbol);
         }
         let node = if layers.is_empty() {
@@ -216,7 +228,11 @@ impl<'j> Restoring<'j> {
                 return Ok(with_lead(self.respelled(node, object)?, lead));
             }
             Shape::Bytes | Shape::BytesOptions | Shape::Symbol => {
-                let bytes = if tag == Tag::Float { float_text(content, object)? } else { encoded(content, encoding)? };
+                let bytes = if tag == Tag::Float {
+                    self.float_text(content, object)?
+                } else {
+                    self.encoded(content, encoding)?
+                };
                 let options = if tag.shape() == Shape::BytesOptions { object.take("options") } else { None };
                 let node = self.document.arena.with_bytes(tag as u8, &bytes);
                 return Ok(with_lead(node.marked(options.map_or(Ok(0), Json::int)?), lead));
@@ -231,7 +247,11 @@ impl<'j> Restoring<'j> {
                 children
             }
             Shape::ClassFields => {
-                let fields = object.take(fields_key(tag)).map_or(Ok(Vec::new()), |fields| self.fields(fields))?;
+                let given = object.take(fields_key(tag));
+                let mut fields = given.map_or(Ok(Vec::new()), |given| self.fields(given))?;
+                if let Some(members) = given.filter(|_| tag.kind() == Some(Kind::Struct)) {
+                    order::restore(&mut fields, object.json(), members, object.take(order::KEY))?;
+                }
                 [self.name(content)?].into_iter().chain(fields).collect()
             }
             Shape::ClassValue => {
@@ -239,7 +259,8 @@ impl<'j> Restoring<'j> {
                 vec![self.name(content)?, self.child(|values| values.child(dump))?]
             }
             Shape::ClassBytes => {
-                let dump = self.document.arena.with_bytes(Tag::String as u8, &encoded(object.need("dump")?, encoding)?);
+                let bytes = self.encoded(object.need("dump")?, encoding)?;
+                let dump = self.document.arena.with_bytes(Tag::String as u8, &bytes);
                 vec![self.name(content)?, self.document.arena.push(with_lead(dump, lead))]
             }
             _ => vec![self.child(|values| values.child(content))?],

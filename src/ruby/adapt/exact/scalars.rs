@@ -1,5 +1,6 @@
 //! Text and numbers in exact JSON, both ways.
 
+use super::first_release;
 use super::restore::Restoring;
 use crate::Result;
 use crate::json::{self, Json, Object};
@@ -25,19 +26,6 @@ pub(super) fn text<'d>(bytes: &'d [u8], encoding: &str) -> Form<'d> {
     Charset::named(encoding).decode_exactly(bytes).map_or_else(|| base64(bytes), Form::Text)
 }
 
-/// A string is text, to be converted. Base64 is the bytes themselves.
-pub(super) fn encoded<'j>(json: Json<'j>, encoding: &str) -> Result<Cow<'j, [u8]>> {
-    let json::Shape::Text(text) = json.shape() else { return json.bytes() };
-    Charset::named(encoding).encode(text).ok_or_else(|| json.error(encoding::unfit(text, encoding).message()))
-}
-
-/// The recorded text, unless the number has been edited since.
-pub(super) fn float_text<'j>(number: Json<'j>, object: &mut Object<'j>) -> Result<Cow<'j, [u8]>> {
-    let (number, text) = (number.float()?, object.take("text").map(Json::bytes).transpose()?);
-    let text = text.filter(|text| float::from_text(text).to_bits() == number.to_bits());
-    Ok(text.unwrap_or_else(|| float::to_text(number).into_bytes().into()))
-}
-
 pub(super) fn integer(value: Value<'_>) -> Form<'_> {
     let (core, number) = (value.core(), value.as_bigint().unwrap_or_default());
     let form = Form::tagged(value.kind().name(), Form::big_int(&number));
@@ -59,6 +47,26 @@ pub(super) fn integer(value: Value<'_>) -> Form<'_> {
 }
 
 impl<'j> Restoring<'j> {
+    /// The bytes of a string. Text is converted to the encoding, and Base64 is the bytes themselves.
+    pub(super) fn encoded(&self, json: Json<'j>, encoding: &str) -> Result<Cow<'j, [u8]>> {
+        let json::Shape::Text(text) = json.shape() else { return json.bytes() };
+        let as_before = if self.is_of_first_release { first_release::encode(text, encoding) } else { None };
+        let bytes = as_before.or_else(|| Charset::named(encoding).encode(text));
+        bytes.ok_or_else(|| json.error(encoding::unfit(text, encoding).message()))
+    }
+
+    /// The recorded text, unless the number has been edited since.
+    pub(super) fn float_text(&self, number: Json<'j>, object: &mut Object<'j>) -> Result<Cow<'j, [u8]>> {
+        let (number, text) = (number.float()?, object.take("text").map(Json::bytes).transpose()?);
+        let text = text.filter(|text| {
+            let (now, before) = (float::from_text(text), first_release::float_value(text));
+            // The first release gave a zero the sign of text that is no number at all, such as `-0x`.
+            let differed = before != now || (now == 0.0 && text.contains(&b'-') && now.is_sign_positive());
+            now.to_bits() == number.to_bits() || (self.is_of_first_release && differed && before == number)
+        });
+        Ok(text.unwrap_or_else(|| float::to_text(number).into_bytes().into()))
+    }
+
     /// A chosen tag is kept for as long as it can hold the number.
     pub(super) fn integer(&mut self, json: Json<'j>, chosen: Option<Tag>) -> Result<Node> {
         let number = json.big_int()?;
