@@ -3,23 +3,18 @@
 mod exact;
 mod options;
 mod plain;
-mod restore;
+mod text;
 mod tree;
 mod value;
-mod write;
 
 use crate::Result;
 use crate::view::{Codec, Factory};
 use alloc::{boxed::Box, vec::Vec};
-pub(crate) use exact::{ExactFile, write_exact};
+pub(crate) use exact::{ExactFile, ExactPart, Restorer, write_exact};
 pub use options::JsonOptions;
 pub(crate) use plain::{read_plain, write_plain};
-pub(crate) use restore::{ExactPart, Restorer};
 pub(crate) use tree::{Tree, decode};
 pub(crate) use value::{Json, Object, Shape};
-
-/// Longer integers are written in hex, because the time for decimal digits grows faster than their number.
-const MAX_DECIMAL_BITS: u64 = 1 << 19;
 
 /// What to make of JSON's strings, where a format has more than one kind of them.
 #[derive(Clone, Copy, Debug, Default)]

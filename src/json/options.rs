@@ -1,5 +1,8 @@
 //! The choices that plain JSON leaves open.
 
+use super::plain::escape_step;
+use alloc::string::String;
+
 /// How [`File::to_json_with`](crate::File::to_json_with) writes plain JSON.
 ///
 /// ```
@@ -7,7 +10,8 @@
 ///
 /// let file = File::new(b"\xdb\x02\0\0\0z\x02hir\0\0\0\0")?; // a list that holds itself
 /// let mut json = String::new();
-/// assert!(file.to_json_with(&JsonOptions::new(), &mut json).is_err());
+/// file.to_json_with(&JsonOptions::new().refs(true), &mut json)?;
+/// assert_eq!(json, "[\"hi\",{\"$ref\":\"#\"}]\n");
 /// # Ok::<(), marshalry::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -15,15 +19,20 @@
 pub struct JsonOptions {
     pub(super) refs: bool,
     pub(super) blocks: bool,
+    /// The pointer to where the caller puts each line, already escaped.
+    pub(super) base: String,
 }
 
 impl JsonOptions {
     /// The defaults: a cycle is an error, and whatever looks like an OCaml list is written as one array.
     pub const fn new() -> Self {
-        Self { refs: false, blocks: false }
+        Self { refs: false, blocks: false, base: String::new() }
     }
 
     /// Whether a cycle becomes `{"$ref": "#/json/pointer"}` instead of an error.
+    ///
+    /// Other shared values are still written out wherever they are used, unless that would pass
+    /// [`Limits::max_output`](crate::Limits::max_output). Then each is written once, and referred to after.
     #[must_use]
     pub fn refs(self, refs: bool) -> Self {
         Self { refs, ..self }
@@ -34,5 +43,13 @@ impl JsonOptions {
     #[must_use]
     pub fn blocks(self, blocks: bool) -> Self {
         Self { blocks, ..self }
+    }
+
+    /// For a caller that puts each line under a key of an object of its own: makes the pointers of
+    /// [`refs`](Self::refs) start with that key. A further call names the key one level deeper.
+    #[must_use]
+    pub fn under_key(mut self, key: &str) -> Self {
+        escape_step(key, |piece| self.base.push_str(piece));
+        self
     }
 }

@@ -1,8 +1,8 @@
 //! Typed access to parsed JSON. Every error gives the line and the column.
 
-use super::MAX_DECIMAL_BITS;
 use super::tree::{Entry, Token, Tree, error_at};
 use crate::view::form::QUIET_NAN;
+use crate::view::plain::MAX_DECIMAL_BITS;
 use crate::wire::text::{BRIEF, escaped};
 use crate::{Error, Result};
 use alloc::{borrow::Cow, format, string::String, vec::Vec};

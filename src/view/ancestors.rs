@@ -4,7 +4,7 @@ use super::table::Stack;
 use alloc::vec::Vec;
 
 /// Up to this depth no container is put away, so that ordinary values pay nothing.
-const SHALLOW: usize = 256;
+const SHALLOW: usize = 128;
 /// A container that has given more children is not put away. It has taken as many bytes of input, and going through
 /// them again at each return would be quadratic.
 const FEW_CHILDREN: u8 = 32;
@@ -39,9 +39,13 @@ impl<T> Ancestors<T> {
         self.taken.len()
     }
 
-    /// Without a bookmark, the cursor is kept as it is.
-    pub(crate) fn push(&mut self, cursor: T, bookmark: Option<Bookmark>) {
-        match bookmark.filter(|bookmark| self.len() >= SHALLOW && (1..=FEW_CHILDREN.into()).contains(&bookmark.taken)) {
+    /// Tells whether the cursor was dropped for its bookmark. Without a bookmark, it is always kept.
+    #[inline]
+    pub(crate) fn push(&mut self, cursor: T, bookmark: Option<Bookmark>) -> bool {
+        let is_worth_it =
+            |bookmark: &Bookmark| self.len() >= SHALLOW && (1..=FEW_CHILDREN.into()).contains(&bookmark.taken);
+        let bookmark = bookmark.filter(is_worth_it);
+        match bookmark {
             Some(Bookmark { index, taken }) => {
                 self.indices.push(index);
                 self.taken.push(taken as u8);
@@ -51,8 +55,10 @@ impl<T> Ancestors<T> {
                 self.taken.push(0);
             }
         }
+        bookmark.is_some()
     }
 
+    #[inline]
     pub(crate) fn pop(&mut self) -> Option<Ancestor<T>> {
         Some(match self.taken.pop()? {
             0 => Ancestor::Open(self.open.pop()?),

@@ -22,6 +22,16 @@ impl<'d> Data<'d> {
         }
     }
 
+    /// Adds the [`items`](Self::items) to a list.
+    #[inline]
+    pub(crate) fn add_items(&self, list: &mut Vec<u32>) {
+        match self {
+            Data::Sequence(items) | Data::Set(items) | Data::Map(items) => list.extend_from_slice(items),
+            Data::Cell { head, tail } => list.extend([*head].into_iter().chain(*tail)),
+            _ => {}
+        }
+    }
+
     /// About how many bytes the value holds, without its children.
     #[inline(always)]
     pub(crate) fn weight(&self) -> usize {
@@ -52,9 +62,14 @@ impl<'d> Data<'d> {
     }
 }
 
-/// Every value that this one holds, the names of its class and its members included.
-pub(crate) fn held(view: &dyn View, index: u32) -> Vec<u32> {
-    let mut held = view.data(index).items().into_owned();
+/// Adds every value that this one holds, the names of its class and its members included.
+pub(crate) fn add_held(view: &dyn View, index: u32, held: &mut Vec<u32>) {
+    view.data(index).add_items(held);
+    add_class_and_members(view, index, held);
+}
+
+/// Adds the name of a value's class, and the name and the value of each member.
+pub(crate) fn add_class_and_members(view: &dyn View, index: u32, held: &mut Vec<u32>) {
     held.extend(view.class(index));
     for Member { name, value } in view.members(index) {
         if let Name::Value(name) = name {
@@ -62,7 +77,6 @@ pub(crate) fn held(view: &dyn View, index: u32) -> Vec<u32> {
         }
         held.push(value);
     }
-    held
 }
 
 /// How many of a value's `members`, counted from the first, have an order that is part of the value.

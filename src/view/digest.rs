@@ -1,8 +1,9 @@
 //! A hash of a value that ignores spelling, by which the members of sets and mappings are matched.
 
-use super::children::{held, ordered_member_count};
-use super::table::{Fold, Table};
+use super::children::{add_held, ordered_member_count};
+use super::table::{Fold, Folding, Table};
 use super::{Data, Name, View};
+use alloc::vec::Vec;
 use core::hash::{Hash, Hasher};
 use siphasher::sip::SipHasher13;
 
@@ -28,8 +29,7 @@ impl<'v> Digests<'v> {
     }
 
     pub(crate) fn of(&mut self, index: u32) -> u64 {
-        let view = self.view;
-        self.fold.run(index, |index| held(view, index), |index, known| combine(view, index, known))
+        self.fold.run(index, &mut Digesting { view: self.view, on_child: |_| {} })
     }
 
     pub(crate) fn of_name(&mut self, name: Name) -> u64 {
@@ -47,14 +47,12 @@ impl Survey {
     pub(crate) fn new(view: &dyn View, root: u32) -> Self {
         let (mut fold, mut seen, mut shared) = (Fold::default(), Table::default(), Table::default());
         seen.set(root, true);
-        let children = |index| {
-            let children = held(view, index);
-            for &child in children.iter().filter(|&&child| seen.set(child, true)) {
+        let on_child = |child| {
+            if seen.set(child, true) {
                 shared.set(child, true);
             }
-            children
         };
-        fold.run(root, children, |index, known| combine(view, index, known));
+        fold.run(root, &mut Digesting { view, on_child });
         Self { digests: fold.results, shared }
     }
 
@@ -71,6 +69,24 @@ impl Survey {
     }
 }
 
+struct Digesting<'v, F> {
+    view: &'v dyn View,
+    /// Is told of each place that holds a value.
+    on_child: F,
+}
+
+impl<F: FnMut(u32)> Folding<u64> for Digesting<'_, F> {
+    fn enter(&mut self, index: u32, children: &mut Vec<u32>) -> Option<u64> {
+        add_held(self.view, index, children);
+        children.iter().copied().for_each(&mut self.on_child);
+        None
+    }
+
+    fn leave(&mut self, index: u32, results: &Table<u64>) -> u64 {
+        combine(self.view, index, results)
+    }
+}
+
 fn of_name(name: Name, of_value: impl FnOnce(u32) -> u64) -> u64 {
     match name {
         Name::Fixed(name) => hash(name),
@@ -78,6 +94,7 @@ fn of_name(name: Name, of_value: impl FnOnce(u32) -> u64) -> u64 {
     }
 }
 
+/// A value's digest from those of its children. Where their order does not count, they are added up.
 fn combine(view: &dyn View, index: u32, known: &Table<u64>) -> u64 {
     let mut finite = FINITE;
     let mut child = |index: u32| {

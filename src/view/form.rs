@@ -13,11 +13,15 @@ pub(crate) enum Form<'d> {
     Null,
     Bool(bool),
     Int(i64),
-    /// A JSON number, as it is to be written.
+    /// A finite one.
+    Float(f64),
+    /// An integer of any size, in decimal.
     Number(String),
     Text(Cow<'d, str>),
     /// A string where the bytes are UTF-8, else `{"base64": "…"}`.
     Bytes(Cow<'d, [u8]>),
+    /// `{"base64": "…"}` even where the bytes are UTF-8, for text that is broken in another encoding.
+    Base64(Cow<'d, [u8]>),
     Array(Vec<Form<'d>>),
     Object(Vec<(Cow<'d, str>, Form<'d>)>),
     /// Another value of the document. One that fills several holes is labelled once and referred to after.
@@ -29,6 +33,33 @@ pub(crate) enum Form<'d> {
 }
 
 impl Form<'_> {
+    /// Whether the form is neither a hole nor an array or object that could have one.
+    #[inline]
+    pub(crate) fn is_scalar(&self) -> bool {
+        !matches!(self, Form::Array(_) | Form::Object(_) | Form::Child(_) | Form::Children(_) | Form::Pairs(_))
+    }
+
+    pub(crate) fn has_holes(&self) -> bool {
+        match self {
+            Form::Array(items) => items.iter().any(Form::has_holes),
+            Form::Object(entries) => entries.iter().any(|(_, form)| form.has_holes()),
+            Form::Child(_) => true,
+            Form::Children(items) | Form::Pairs(items) => !items.is_empty(),
+            _ => false,
+        }
+    }
+
+    /// Adds the values that fill the form's holes, in order.
+    pub(crate) fn add_holes(&self, holes: &mut Vec<u32>) {
+        match self {
+            Form::Array(items) => items.iter().for_each(|item| item.add_holes(holes)),
+            Form::Object(entries) => entries.iter().for_each(|(_, form)| form.add_holes(holes)),
+            Form::Child(index) => holes.push(*index),
+            Form::Children(items) | Form::Pairs(items) => holes.extend_from_slice(items),
+            _ => {}
+        }
+    }
+
     /// A header's field, for a person.
     pub(crate) fn brief(&self) -> String {
         match self {
@@ -43,7 +74,6 @@ impl Form<'_> {
     }
 }
 
-#[cfg(feature = "json")]
 impl<'d> Form<'d> {
     /// An object whose first key names the kind.
     pub(crate) fn tagged(kind: &'static str, content: Self) -> Self {
@@ -90,7 +120,7 @@ impl<'d> Form<'d> {
             QUIET_NAN => Form::Text("nan".into()),
             bits if value.is_nan() => Form::Text(format!("nan:{bits:#018x}").into()),
             bits if value.is_infinite() || bits == (-0.0f64).to_bits() => Form::Text(format!("{value:?}").into()),
-            _ => Form::Number(format!("{value:?}")),
+            _ => Form::Float(value),
         }
     }
 }

@@ -12,6 +12,7 @@ pub(crate) mod form;
 pub(crate) mod paint;
 pub(crate) mod part;
 pub(crate) mod path;
+pub(crate) mod plain;
 pub(crate) mod table;
 pub(crate) mod tree;
 

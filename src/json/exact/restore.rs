@@ -1,7 +1,7 @@
 //! The way back from the exact form: labels, and the order in which values are built.
 
-use super::value::{Json, Object, Shape, quoted};
 use crate::Result;
+use crate::json::value::{Json, Object, Shape, quoted};
 use crate::wire::{Arena, Node};
 use alloc::collections::{BTreeMap, VecDeque};
 use alloc::{borrow::Cow, format, vec::Vec};
