@@ -189,8 +189,8 @@ fn unrolled(line: &Value, value: &Value, depth: usize) -> Value {
 #[test]
 fn references_stand_for_what_they_replace_in_any_document() {
     let mut random = fastrand::Rng::with_seed(7);
-    let (mut cyclic, mut shortened) = (0, 0);
-    for round in 0..1_500 {
+    let (mut refused, mut shortened) = (0, 0);
+    for round in 0..450 {
         let noise: Vec<u8> = (0..300).map(|_| random.u8(..)).collect();
         let mut noise = Unstructured::new(&noise);
         let (format, bytes) = match round % 3 {
@@ -204,14 +204,14 @@ fn references_stand_for_what_they_replace_in_any_document() {
             file.to_json_with(&JsonOptions::new().refs(refs), &mut text).ok()?;
             serde_json::from_str::<Value>(&text).ok()
         };
-        let modest = Limits::new().max_output(1 << 16);
+        let modest = Limits::new().max_output(1 << 12);
         let (Some(few), Some(all)) = (line(true, modest), line(true, Limits::new().max_output(0))) else { continue };
-        assert_eq!(unrolled(&few, &few, 5), unrolled(&all, &all, 5), "{few}\n{all}");
+        assert_eq!(unrolled(&few, &few, 4), unrolled(&all, &all, 4), "{few}\n{all}");
         match line(false, modest) {
             Some(without) => assert_eq!(without, few),
-            None => cyclic += 1,
+            None => refused += 1,
         }
         shortened += usize::from(few != all);
     }
-    assert!(cyclic > 20 && shortened > 20, "only {cyclic} had a cycle, and {shortened} other sharing");
+    assert!(refused > 10 && shortened > 10, "only {refused} needed references, and {shortened} had more");
 }

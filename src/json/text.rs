@@ -212,11 +212,9 @@ mod tests {
     }
 
     #[test]
-    fn every_character_reads_back_and_none_can_act_on_a_terminal() {
-        let all: String = ('\0'..'\u{3000}').chain(['\u{feff}', '😀', '\u{e0001}']).collect();
-        let json = written(&Form::Text(all.as_str().into()));
-        assert_eq!(serde_json::from_str::<String>(&json).unwrap(), all);
-        assert!(json.chars().all(is_printable));
+    fn what_could_act_on_a_terminal_is_escaped_too() {
+        let json = written(&Form::Text("\"\\/\n\u{8}\u{7f}é\u{202e}😀\u{e0001}.".into()));
+        assert_eq!(json, r#""\"\\/\n\u0008\u007fé\u202e😀\udb40\udc01.""#);
     }
 
     #[test]

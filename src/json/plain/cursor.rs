@@ -39,8 +39,14 @@ impl<'v> Rest<'v> {
 /// A child that is to be written next.
 pub(super) struct Hole {
     pub(super) value: u32,
-    /// A long key before it, or the cell of a linked list that holds it, unless that is the first.
-    pub(super) passed: Option<u32>,
+    pub(super) passed: Option<Passed>,
+}
+
+/// A value on the way to a child that fills no hole itself: its key, or the later cell of a linked list that holds it.
+pub(super) struct Passed {
+    pub(super) index: u32,
+    /// Whether to pass it again adds to the output. That is so for a cell, and for a key longer than [`LONG`].
+    pub(super) is_costly: bool,
 }
 
 /// Where a child stands in its container.
@@ -83,7 +89,7 @@ impl<'v> Cursor<'v> {
             Rest::Object(entries) => {
                 let Some(&[key, value]) = entries.as_chunks().0.get(at) else { return end(text, "}") };
                 text.put_first(if at == 0 { b"{" } else { b"," }, 1);
-                Some(Hole { value, passed: keys.write(view, key, text).then_some(key) })
+                Some(Hole { value, passed: Some(Passed { index: key, is_costly: keys.write(view, key, text) }) })
             }
             _ => self.next_of_rare(at, view, text),
         }
@@ -103,7 +109,10 @@ impl<'v> Cursor<'v> {
                 let Some(Data::Cell { head, tail }) = cell.map(|cell| view.data(cell)) else { return end(text, "]") };
                 *next = tail;
                 text.put(if at == 0 { "[" } else { "," });
-                Some(Hole { value: head, passed: cell.filter(|_| at > 0) })
+                Some(Hole {
+                    value: head,
+                    passed: cell.filter(|_| at > 0).map(|index| Passed { index, is_costly: true }),
+                })
             }
             Rest::Record(record) => {
                 let Some((key, value)) = record.field(at) else { return end(text, if at == 0 { "{}" } else { "}" }) };
@@ -111,7 +120,10 @@ impl<'v> Cursor<'v> {
                 let key_text = key.text(view);
                 text.key(&key_text);
                 let name = if let Name::Value(name) = key.name { Some(name) } else { None };
-                Some(Hole { value, passed: name.filter(|_| key_text.len() as u64 > LONG) })
+                Some(Hole {
+                    value,
+                    passed: name.map(|index| Passed { index, is_costly: key_text.len() as u64 > LONG }),
+                })
             }
             Rest::Form { entries, at, given } => {
                 next_in_form(entries, at, given, text).map(|value| Hole { value, passed: None })

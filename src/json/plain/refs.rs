@@ -1,11 +1,11 @@
 //! Writes `{"$ref": "#/json/pointer"}` in the place of a value that stands earlier in the line.
 
-use super::cursor::{Cursor, Step};
+use super::cursor::{Cursor, Passed, Step};
 use super::writer::Sharing;
 use super::{Budget, Root};
 use crate::json::text::Text;
 use crate::view::children::cells;
-use crate::view::expansion::cost;
+use crate::view::expansion::{VALUE_COST, cost};
 use crate::view::plain::{self, FieldKey, Suffix};
 use crate::view::table::Table;
 use crate::view::{Name, View};
@@ -95,6 +95,7 @@ impl<'v> Referring<'v> {
         text.put("{\"$ref\":\"");
         self.places.write_pointer(self.view, target, text)?;
         text.put("\"}");
+        self.written += VALUE_COST;
         self.pointed += text.position() - start;
         self.check_limit()
     }
@@ -132,8 +133,8 @@ impl Sharing for Referring<'_> {
         Ok(())
     }
 
-    fn passed(&mut self, index: u32) -> Result<()> {
-        self.count(index).map(drop)
+    fn passed(&mut self, passed: Passed) -> Result<()> {
+        self.count(passed.index).map(drop)
     }
 
     fn is_endless(&mut self, first: u32) -> bool {

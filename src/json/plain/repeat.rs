@@ -1,5 +1,6 @@
 //! Writes a shared value out wherever it is used, and refuses a cycle.
 
+use super::cursor::Passed;
 use super::writer::Sharing;
 use super::{Budget, Root};
 use crate::Result;
@@ -66,8 +67,8 @@ impl Sharing for Repeating<'_, '_> {
     }
 
     #[inline]
-    fn passed(&mut self, index: u32) -> Result<()> {
-        self.meet(index)
+    fn passed(&mut self, passed: Passed) -> Result<()> {
+        if passed.is_costly { self.meet(passed.index) } else { Ok(()) }
     }
 
     fn before_flush(&mut self) -> Result<()> {

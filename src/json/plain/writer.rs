@@ -1,7 +1,7 @@
 //! Writes one value as plain JSON, without recursion, and without an allocation for an ordinary value.
 
 use super::Root;
-use super::cursor::{Cursor, KeyCache, LONG, Rest};
+use super::cursor::{Cursor, KeyCache, LONG, Passed, Rest};
 use crate::Result;
 use crate::json::text::Text;
 use crate::view::ancestors::{Ancestor, Ancestors, Bookmark};
@@ -31,8 +31,7 @@ pub(super) trait Sharing {
     /// The latest value has no children, and took more than [`LONG`] bytes.
     fn wrote_long_scalar(&mut self, index: u32) -> Result<()>;
 
-    /// The way to a child led over a value that fills no hole: a long key, or a later cell of a linked list.
-    fn passed(&mut self, index: u32) -> Result<()>;
+    fn passed(&mut self, passed: Passed) -> Result<()>;
 
     /// Whether the linked list that starts at a cell runs into a cycle.
     #[inline]
