@@ -14,12 +14,12 @@ import tempfile
 
 MYPY = 0
 if MYPY:
-    from typing import Any
+    from typing import Any, Callable
 
 HEADER_SIZE = 8
 KINDS = {"string": "bytes", "str": "bytes", "unicode": "str", "long int": "int", "dictionary": "dict"}
 NUMBER_FIELDS = ["argcount", "stacksize", "flags", "firstlineno"]
-join = vars(string)["join"]  # type: Any
+join = vars(string)["join"]  # type: Callable[[Any, str], str]
 
 
 def quoted(text):

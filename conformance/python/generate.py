@@ -35,7 +35,9 @@ def interpreters() -> list[str]:
 
 
 def ask(interpreter: str, questions: list[Json]) -> list[Any]:
-    arguments = [str(HERE / "ancient.py")] if interpreter in ANCIENT else ["-B", "-s", str(HERE / "oracle.py"), "--apart"]
+    arguments = (
+        [str(HERE / "ancient.py")] if interpreter in ANCIENT else ["-B", "-s", str(HERE / "oracle.py"), "--apart"]
+    )
     output = subprocess.run(
         [interpreter, *arguments],
         input="".join(json.dumps(question) + "\n" for question in questions),
@@ -99,7 +101,10 @@ def main() -> None:
     folder.mkdir(exist_ok=True)
     for interpreter in interpreters():
         # A version manager leaves names on PATH for interpreters that it has not selected.
-        if subprocess.run([interpreter, "-c", "pass"], env=ENVIRONMENT, capture_output=True, check=False).returncode != 0:
+        if (
+            subprocess.run([interpreter, "-c", "pass"], env=ENVIRONMENT, capture_output=True, check=False).returncode
+            != 0
+        ):
             print(f"{interpreter}: skipped, it does not start", file=sys.stderr)
             continue
         [about] = ask(interpreter, [{"ask": "about"}])

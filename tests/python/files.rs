@@ -19,7 +19,7 @@ fn explained(bytes: &[u8]) -> String {
     text
 }
 
-const RECORD: &[u8] = b"{s\x01\0\0\0ki\x07\0\0\00";
+const RECORD: &[u8] = b"{s\x01\0\0\0ki\x07\0\0\x000";
 
 /// `marshal.loads` takes each of these.
 #[test]
