@@ -64,10 +64,10 @@ mod serde;
 mod view;
 mod wire;
 
-#[cfg(feature = "std")]
-pub use file::Pipe;
 #[cfg(feature = "bytecode")]
 pub use file::DisOptions;
+#[cfg(feature = "std")]
+pub use file::Pipe;
 pub use file::{File, FileOptions, Format, ShowOptions};
 #[cfg(feature = "json")]
 pub use file::{from_exact_json, from_json};

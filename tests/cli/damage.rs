@@ -57,7 +57,7 @@ fn a_conversion_that_changes_the_value_in_silence_is_named() {
 #[test]
 fn left_over_bytes_get_a_warning_from_every_job() {
     let scratch = Scratch::new();
-    for dump in DUMPS.map(unhex).into_iter().take(2).chain([scratch.read("app.pyc")]) {
+    for dump in DUMPS.map(unhex).into_iter().chain([scratch.read("app.pyc")]) {
         scratch.write("sound", &dump);
         scratch.write("longer", [&dump[..], b"\0\0"].concat());
         for job in

@@ -159,6 +159,7 @@ fn strings_and_keys_are_of_the_kind_asked_for() {
     };
     // marshal.dumps({b"a": b"b"}, 0) in Python 2.7, and Marshal.dump({a: "b"}) in Ruby.
     assert_eq!(made("--format python --python 2.7 --strings bytes"), b"{s\x01\0\0\0as\x01\0\0\0b0");
+    assert_eq!(made("--format ruby --keys symbols"), b"\x04\x08{\x06:\x06aI\"\x06b\x06:\x06ET");
     assert_eq!(made("--format ruby --keys strings"), made("--format ruby"));
     scratch.sh("marshalry from-json --format ruby --strings bytes -").fails(2, "--strings is for --format python");
 }

@@ -1,10 +1,12 @@
 //! The command, run as its users run it.
 #![cfg(all(feature = "cli", unix))]
 
+mod archives;
 mod corpus;
 mod damage;
 mod hostile;
 mod json;
+mod pipes;
 mod replacing;
 mod safety;
 mod scratch;
@@ -13,3 +15,4 @@ mod streams;
 #[path = "../support/mod.rs"]
 mod support;
 mod transcripts;
+mod wrappers;

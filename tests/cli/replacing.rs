@@ -75,7 +75,7 @@ fn a_symbolic_link_is_followed_only_if_it_is_named() {
     symlink("../old.pyc", scratch.path("lib/link.pyc")).unwrap();
     symlink("..", scratch.path("lib/loop")).unwrap();
     assert_eq!(scratch.sh("marshalry check lib").fine(), "1 file checked: ok\n");
-    assert_eq!(scratch.sh("marshalry normalize lib").stdout, "0 files: 0 changed\n");
+    scratch.sh("marshalry normalize lib").warns("lib: no file");
     assert_eq!(scratch.read("old.pyc"), old);
     scratch.sh("marshalry normalize lib/link.pyc").fine();
     assert_eq!(scratch.read("old.pyc"), new);

@@ -71,6 +71,11 @@ fn the_manual_of_the_command() {
 }
 
 #[test]
+fn the_manual_of_inputs() {
+    replay("docs/inputs.md");
+}
+
+#[test]
 fn the_manual_of_json() {
     replay("docs/json.md");
 }

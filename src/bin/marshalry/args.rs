@@ -3,6 +3,7 @@
 use crate::escape;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
+use marshalry::envelope::Wrapper;
 use marshalry::python::{ReadOptions, Release};
 use marshalry::{FileOptions, Format, Limits};
 use std::env;
@@ -15,13 +16,18 @@ const HIGHEST_LIMIT: usize = 2 << 30;
 const EXAMPLES: &str = "\
 Examples:
   marshalry show __pycache__/app.cpython-314.pyc
+  marshalry dis lib.zip/pkg/module.pyc
   marshalry explain damaged.pyc
   marshalry check --source .
   p4 -G changes | marshalry to-json - | jq .desc
   marshalry to-json --exact Map001.rxdata -o map.json
   marshalry from-json --exact map.json -o Map001.rxdata
   marshalry normalize --strip-prefix /build/root dist/
-  marshalry diff old.pyc new.pyc
+  marshalry diff old/ new/
+  marshalry find packed.py
+  marshalry extract program.exe -o unpacked
+
+Wrappers such as gzip and base64 come off by themselves. A path may lead into an archive.
 
 Exit status: 0 fine; 1 a file is bad, stale or different; 2 wrong usage or an I/O error.";
 
@@ -79,6 +85,10 @@ pub enum Command {
         /// The file, or - for standard input
         file: PathBuf,
     },
+    /// Print the bytecode of every code object, as the file's own Python would
+    #[command(after_help = "Examples:\n  marshalry dis --name Parser.parse app.pyc\n  \
+        marshalry dis --json lib/ | jq -r '.instructions[] | select(.opname == \"IMPORT_NAME\") | .argrepr'")]
+    Dis(Dis),
     /// Parse, validate, write back and compare
     #[command(
         after_help = "Examples:\n  marshalry check --source .\n  marshalry check --json lib/ | jq 'select(.ok | not)'"
@@ -103,18 +113,13 @@ pub enum Command {
     /// Print what differs, by path, and tell a difference in value from one in spelling
     #[command(after_help = "Lines start with ! (changed), - (removed), + (added) or ~ (spelling only).\n\n\
                             Example:\n  marshalry diff old.pyc new.pyc")]
-    Diff {
-        /// The first file, or - for standard input
-        a: PathBuf,
-        /// The second file
-        b: PathBuf,
-        /// List every difference
-        #[arg(long)]
-        full: bool,
-        /// Exit with 0 if the files differ in spelling alone
-        #[arg(long)]
-        allow_spelling: bool,
-    },
+    Diff(Diff),
+    /// Print where marshal data lies inside any file, each find with a path that the other commands take
+    #[command(after_help = "Examples:\n  marshalry find packed.py\n  marshalry find --json --archives samples/")]
+    Find(Find),
+    /// Write the marshal data of an archive or of any file into a folder, as files that their language loads
+    #[command(after_help = "Example:\n  marshalry extract program.exe -o unpacked")]
+    Extract(Extract),
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  marshalry completions bash > ~/.local/share/bash-completion/completions/marshalry"
@@ -127,7 +132,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Check {
-    /// Files, folders, or - for standard input
+    /// Files, folders, archives, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
     /// Also tell whether each .pyc is stale against its source: beside it, above __pycache__, or FILE
@@ -136,15 +141,85 @@ pub struct Check {
     /// Print a line of JSON for each file, and nothing else
     #[arg(long)]
     pub json: bool,
-    /// In a folder, take every file and not only those with the usual extensions
+    #[command(flatten)]
+    pub selection: Selection,
+}
+
+/// Which files of a folder or an archive are taken.
+#[derive(Args, Clone, Copy)]
+pub struct Selection {
+    /// In a folder or an archive, take every file and not only those with the usual extensions
     #[arg(long)]
     pub all_files: bool,
+    /// In a folder, also open the archives
+    #[arg(long)]
+    pub archives: bool,
+}
+
+#[derive(Args)]
+pub struct Dis {
+    /// Files, folders, archives, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// List only the code objects of this name or qualified name. It may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub name: Vec<String>,
+    /// Print a line of JSON for each code object
+    #[arg(long)]
+    pub json: bool,
+    /// Do not shorten long constants
+    #[arg(long)]
+    pub full: bool,
+    #[command(flatten)]
+    pub selection: Selection,
+}
+
+#[derive(Args)]
+pub struct Diff {
+    /// The first file, folder or archive, or - for standard input
+    pub a: PathBuf,
+    /// The second
+    pub b: PathBuf,
+    /// List every difference
+    #[arg(long)]
+    pub full: bool,
+    /// Exit with 0 if the files differ in spelling alone
+    #[arg(long)]
+    pub allow_spelling: bool,
+    #[command(flatten)]
+    pub selection: Selection,
+}
+
+#[derive(Args)]
+pub struct Find {
+    /// Files, folders, archives, or - for standard input
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    /// Print a line of JSON for each find
+    #[arg(long)]
+    pub json: bool,
+    /// In a folder, also open the archives
+    #[arg(long)]
+    pub archives: bool,
+}
+
+#[derive(Args)]
+pub struct Extract {
+    /// The archive or other file, or - for standard input. -o names the folder to write to
+    pub path: PathBuf,
+    /// Also write the members that are no marshal data
+    #[arg(long)]
+    pub all_files: bool,
+    /// Overwrite files that are in the folder already
+    #[arg(long)]
+    pub force: bool,
 }
 
 #[derive(Args)]
 pub struct ToJson {
-    /// The file, or - for standard input
-    pub file: PathBuf,
+    /// The file, or - for standard input. Folders, archives and several files give a line for each file
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
     /// Keep kinds, sharing and spelling, so that from-json --exact gives the same bytes
     #[arg(long)]
     pub exact: bool,
@@ -154,6 +229,8 @@ pub struct ToJson {
     /// For OCaml: take no block for a list
     #[arg(long, conflicts_with = "exact")]
     pub blocks: bool,
+    #[command(flatten)]
+    pub selection: Selection,
 }
 
 #[derive(Args)]
@@ -169,6 +246,9 @@ pub struct FromJson {
     /// For Ruby: what the keys of an object become [default: strings]
     #[arg(long, value_name = "KIND", conflicts_with = "exact")]
     pub keys: Option<Keys>,
+    /// Pack the output in these wrappers, innermost first, as in zlib,base64
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = wrapper())]
+    pub wrap: Vec<Wrapper>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -217,7 +297,7 @@ pub enum HashMode {
     Unchecked,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
     /// The format, instead of telling it from the content
@@ -238,12 +318,15 @@ pub struct Common {
     /// How deep values may nest [default: 2000 for Python, 100000 for Ruby]
     #[arg(long, global = true, value_name = "LEVELS", help_heading = "Limits")]
     max_depth: Option<usize>,
-    /// The most that a compressed value may unpack to [default: 256M]
+    /// The most that one file or member may unpack to, through all its layers [default: by the input's size]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
     max_decompressed: Option<usize>,
     /// The most that repeating shared values may add to an output [default: 256M]
     #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
-    max_output: Option<usize>,
+    pub max_output: Option<usize>,
+    /// The most memory for the whole job. A file is refused if the worst case for its size would not fit
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    pub max_memory: Option<usize>,
 }
 
 impl Common {
@@ -251,7 +334,13 @@ impl Common {
         let limits = self.max_input.into_iter().fold(Limits::new(), Limits::max_input);
         let limits = self.max_depth.into_iter().fold(limits, Limits::max_depth);
         let limits = self.max_decompressed.into_iter().fold(limits, Limits::max_decompressed);
+        let limits = self.max_memory.into_iter().fold(limits, Limits::max_memory);
         self.max_output.into_iter().fold(limits, Limits::max_output)
+    }
+
+    /// The options for each of two files that are in memory at once.
+    pub fn for_one_of_two(&self) -> Self {
+        Self { max_memory: self.max_memory.map(|bytes| bytes / 2), ..self.clone() }
     }
 
     /// The flags whose value is more than can be honoured.
@@ -272,6 +361,10 @@ impl Common {
 
 fn format() -> impl TypedValueParser<Value = Format> {
     PossibleValuesParser::new(Format::ALL.iter().map(|format| format.name())).try_map(|name| name.parse::<Format>())
+}
+
+fn wrapper() -> impl TypedValueParser<Value = Wrapper> {
+    PossibleValuesParser::new(Wrapper::ALL.iter().map(|wrapper| wrapper.name())).try_map(|name| name.parse::<Wrapper>())
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {

@@ -34,3 +34,17 @@ pub fn json(bytes: &[u8]) -> String {
     };
     format!("\"{}\"", escaped(escaped(bytes, |_| None).as_bytes(), escape))
 }
+
+/// A path as text for the library's JSON. A byte that is not UTF-8 becomes the four characters `\xff`.
+pub fn lossless(path: &Path) -> String {
+    escaped(path.as_os_str().as_encoded_bytes(), |_| None)
+}
+
+pub fn json_path(path: &Path) -> String {
+    json(path.as_os_str().as_encoded_bytes())
+}
+
+/// A JSON array of strings.
+pub fn json_list(texts: &[&str]) -> String {
+    format!("[{}]", texts.iter().map(|text| json(text.as_bytes())).collect::<Vec<_>>().join(", "))
+}

@@ -54,7 +54,8 @@ impl From<marshalry::Error> for Failure {
             marshalry::ErrorKind::LimitExceeded => error.to_string().replacen("limit max-", "limit --max-", 1),
             _ => error.to_string(),
         };
-        Self { offset: error.offset(), ..Self::bad(message) }
+        let status = if error.kind() == marshalry::ErrorKind::Io { Status::Trouble } else { Status::Bad };
+        Self { status, message, offset: error.offset() }
     }
 }
 
@@ -62,9 +63,7 @@ impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         Self::trouble(match error.kind() {
             io::ErrorKind::NotFound => "no such file or folder".into(),
-            io::ErrorKind::IsADirectory => {
-                "this is a folder. Name a file; only check and normalize take folders".into()
-            }
+            io::ErrorKind::IsADirectory => "this is a folder. Name a file in it".into(),
             _ => error.to_string(),
         })
     }

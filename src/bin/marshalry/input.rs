@@ -23,7 +23,7 @@ pub fn read(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
 pub struct Opened {
     pub bytes: Vec<u8>,
     pub metadata: Metadata,
-    _file: File,
+    pub file: File,
 }
 
 impl Opened {
@@ -31,7 +31,7 @@ impl Opened {
         let file = File::open(path)?;
         let metadata = file.metadata()?;
         let bytes = read_all(&file, if metadata.is_file() { metadata.len() } else { 0 }, limits)?;
-        Ok(Self { bytes, metadata, _file: file })
+        Ok(Self { bytes, metadata, file })
     }
 }
 
@@ -44,9 +44,4 @@ fn read_all(mut source: impl Read, expected: u64, limits: &Limits) -> Result<Vec
     }
     limits.check_input(bytes.len() as u64)?;
     Ok(bytes)
-}
-
-/// Whether the name ends in one of these extensions, in any case.
-pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    path.extension().is_some_and(|found| extensions.iter().any(|extension| found.eq_ignore_ascii_case(extension)))
 }

@@ -1,16 +1,16 @@
 //! Standard output, or the file of `-o`.
 
-use crate::args::Common;
 use crate::escape;
 use crate::failure::{Failure, InFile, Result};
 use crate::identity::Identity;
 use crate::input::is_standard;
+use crate::paths::container;
 use crate::replace::Replacement;
 use clap::ColorChoice;
+use std::env;
 use std::fs::{self, File, Metadata};
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::{env, fmt};
 
 /// Whether to use colour on a stream.
 pub fn wants_color(choice: ColorChoice, is_terminal: bool) -> bool {
@@ -21,32 +21,35 @@ pub fn wants_color(choice: ColorChoice, is_terminal: bool) -> bool {
     choice == ColorChoice::Always || (choice == ColorChoice::Auto && is_terminal && !declined())
 }
 
-/// Keeps its first error for [`Output::finish`], since `fmt::Write` cannot carry one.
+/// Keeps its first error for [`Output::finish`], so that a job can still come to its verdict.
 pub struct Output {
-    sink: BufWriter<Box<dyn Write>>,
+    sink: Box<dyn Write>,
     replacement: Option<Replacement>,
     name: PathBuf,
     /// The regular file that `-o` names, if it exists already.
     target: Option<Identity>,
     error: Option<io::Error>,
     pub is_terminal: bool,
+    pub is_file: bool,
     /// Whether anything was written.
     pub is_begun: bool,
 }
 
 impl Output {
-    pub fn open(common: &Common) -> Result<Self> {
-        match common.output.as_deref().filter(|path| !is_standard(path)) {
+    /// The file at this path, or standard output.
+    pub fn open(path: Option<&Path>) -> Result<Self> {
+        match path.filter(|path| !is_standard(path)) {
             Some(path) => Ok(Self { target: Identity::of(path), ..Self::file(path).in_file(path)? }),
             None => Ok(Self {
                 is_terminal: io::stdout().is_terminal(),
+                is_file: Path::new("/dev/stdout").is_file(),
                 ..Self::new(io::stdout(), "standard output".as_ref())
             }),
         }
     }
 
     fn new(sink: impl Write + 'static, name: &Path) -> Self {
-        let sink = BufWriter::with_capacity(1 << 16, Box::new(sink) as _);
+        let sink = Box::new(sink);
         Self {
             sink,
             replacement: None,
@@ -54,6 +57,7 @@ impl Output {
             target: None,
             error: None,
             is_terminal: false,
+            is_file: false,
             is_begun: false,
         }
     }
@@ -75,13 +79,13 @@ impl Output {
             let _ = replacement.inherit(&old);
         }
         let sink = replacement.file().try_clone()?;
-        Ok(Self { replacement: Some(replacement), ..Self::new(sink, path) })
+        Ok(Self { replacement: Some(replacement), is_file: true, ..Self::new(sink, path) })
     }
 
     /// Fails if the output would take the place of one of these files. They are not looked at unless it might.
     pub fn spare(&self, inputs: impl IntoIterator<Item: AsRef<Path>>) -> Result<()> {
         let Some(target) = &self.target else { return Ok(()) };
-        match inputs.into_iter().find(|input| Identity::of(input.as_ref()).as_ref() == Some(target)) {
+        match inputs.into_iter().find(|input| Identity::of(container(input.as_ref())).as_ref() == Some(target)) {
             Some(input) => {
                 let message = format!("this is the input {}, which would be lost", escape::name(input.as_ref()));
                 Err(Failure::trouble(message).with_hint("Name another file after -o").in_file(&self.name))
@@ -100,46 +104,23 @@ impl Output {
 
     pub fn put(&mut self, bytes: &[u8]) {
         self.is_begun = true;
-        self.attempt(|sink| sink.write_all(bytes));
-    }
-
-    /// For a job whose verdict is wanted even if nobody reads its output.
-    pub fn ignoring_errors(&mut self) -> impl fmt::Write {
-        struct Lenient<'o>(&'o mut Output);
-        impl fmt::Write for Lenient<'_> {
-            fn write_str(&mut self, text: &str) -> fmt::Result {
-                self.0.put(text.as_bytes());
-                Ok(())
-            }
-        }
-        Lenient(self)
-    }
-
-    pub fn flush(&mut self) {
-        self.attempt(Write::flush);
-    }
-
-    fn attempt(&mut self, action: impl FnOnce(&mut BufWriter<Box<dyn Write>>) -> io::Result<()>) {
         if self.error.is_none() {
-            self.error = action(&mut self.sink).err();
+            self.error = self.sink.write_all(bytes).and_then(|()| self.sink.flush()).err();
         }
+    }
+
+    /// Whether all that was put has been written.
+    pub fn is_sound(&self) -> bool {
+        self.error.is_none()
     }
 
     /// Puts the file in place if the output is `complete`. A reader that has gone away is no error.
-    pub fn finish(mut self, complete: bool) -> Result<()> {
-        self.flush();
+    pub fn finish(self, complete: bool) -> Result<()> {
         let result = match (self.error, self.replacement) {
             (Some(error), _) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
             (None, Some(replacement)) if complete => replacement.commit(true),
             _ => Ok(()),
         };
         result.map_err(Failure::from).in_file(&self.name)
-    }
-}
-
-impl fmt::Write for Output {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        self.put(text.as_bytes());
-        if self.error.is_none() { Ok(()) } else { Err(fmt::Error) }
     }
 }

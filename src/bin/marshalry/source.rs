@@ -1,8 +1,9 @@
 //! The source that a `.pyc` was compiled from.
 
-use crate::escape;
 use crate::failure::{Failure, Result, Status};
 use crate::input::{self, is_standard};
+use crate::paths::{PYC_EXTENSIONS, container, has_extension};
+use crate::{escape, walk};
 use marshalry::Limits;
 use marshalry::python::{Header, Invalidation};
 use std::ffi::OsStr;
@@ -46,10 +47,17 @@ fn mtime_for(header: &Header, modified: SystemTime) -> u64 {
     (seconds as f64 + fraction as f64 * 1e-9) as i64 as u64
 }
 
+/// The sources of all `.pyc` files that some paths stand for.
+pub fn of_all(paths: &[PathBuf]) -> impl Iterator<Item = PathBuf> {
+    let in_folders = paths.iter().filter(|path| path.is_dir()).flat_map(|folder| walk::list(folder, |_| true));
+    let files = in_folders.map(|entry| entry.path).filter(|path| has_extension(path, PYC_EXTENSIONS));
+    paths.iter().cloned().chain(files).filter_map(|pyc| find(&pyc).ok())
+}
+
 /// The source for which `importlib` would look at this `.pyc`.
 pub fn find(pyc: &Path) -> Result<PathBuf> {
-    if is_standard(pyc) {
-        return Err(Failure::trouble("its source cannot be found. Name the file instead"));
+    if is_standard(pyc) || container(pyc) != pyc {
+        return Err(Failure::trouble("its source cannot be found, as it is no file on disk"));
     }
     let (folder, stem) = (pyc.parent().unwrap_or(pyc), pyc.file_stem().unwrap_or_default());
     let (home, module) = match (home_of_cache(folder)?, without_tags(stem)) {

@@ -60,3 +60,10 @@ let rec ring = 1 :: 2 :: ring
 let () = dump "old.ocaml" ([1; 2; 3; 4; 5; 6], [|1.5; 2.5|], ring)
 let () = dump "new.ocaml" ([1; 2; 9; 3; 4; 6], [|1.5; 3.5|], ring)
 END
+
+# These come from the real producers too: see conformance/envelope.
+envelopes=../../../conformance/envelope/data
+cp ../../../examples/data/greet.whl greet.whl
+cp $envelopes/special/pyinstaller.pkg program
+cp $envelopes/scripts/base64-zlib packed.py.txt
+cp $envelopes/wrapped/ruby/rails-7.2,rails-message,base64,signature,url cookie

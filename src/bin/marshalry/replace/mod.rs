@@ -23,9 +23,17 @@ pub struct Replacement {
 
 impl Replacement {
     /// The target of a symbolic link is replaced, and the link stays.
-    #[cfg_attr(not(unix), expect(unused_variables))]
     pub fn of(path: &Path, exists: bool) -> io::Result<Self> {
-        let target = followed(path)?;
+        Self::drafted(followed(path)?, exists)
+    }
+
+    /// A new file at this very path. A symbolic link there is not followed.
+    pub fn at(path: &Path) -> io::Result<Self> {
+        Self::drafted(path.into(), false)
+    }
+
+    #[cfg_attr(not(unix), expect(unused_variables))]
+    fn drafted(target: PathBuf, exists: bool) -> io::Result<Self> {
         // Nobody may open the copy of a private file before it has the old one's mode.
         #[cfg(unix)]
         let mode = if exists { 0o600 } else { 0o666 };
@@ -70,6 +78,15 @@ impl Replacement {
     #[cfg(not(unix))]
     fn inherit_owner(&self, _: &Metadata) -> io::Result<()> {
         Ok(())
+    }
+
+    /// Fails with `AlreadyExists` rather than replace anything.
+    pub fn commit_as_new(self) -> io::Result<()> {
+        match self.draft {
+            Draft::Named(temporary) => Ok(temporary.persist_noclobber(self.target).map(drop)?),
+            #[cfg(target_os = "linux")]
+            Draft::Unnamed(file) => linux::link(&file, &self.target),
+        }
     }
 
     pub fn commit(self, sync: bool) -> io::Result<()> {
