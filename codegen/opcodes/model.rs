@@ -56,6 +56,8 @@ pub struct Row {
     pub caches: u8,
     #[serde(default)]
     pub placeholder: bool,
+    #[serde(default)]
+    pub ends: bool,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq)]

@@ -52,6 +52,7 @@ fn opcode(row: &Row) -> TokenStream {
         row.preposition.as_ref().map(|preposition| quote!(preposition: #preposition)),
         row.silent.then(|| quote!(is_silent: true)),
         (row.caches > 0).then(|| quote!(caches: #caches)),
+        row.ends.then(|| quote!(can_end: true)),
         row.placeholder.then(|| quote!(is_placeholder: true)),
     ];
     let fields: Vec<_> = fields.into_iter().flatten().collect();

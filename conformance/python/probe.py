@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Iterator, List, Optional
 
 import experiments
+import opcode_probe
 import toml_subset
 from toml_subset import Table, entry, inline
 
@@ -20,6 +21,7 @@ PYTHON = "{}.{}".format(*sys.version_info)
 IS_CPYTHON = sys.implementation.name == "cpython"
 RELEASE = PYTHON if IS_CPYTHON else sys.implementation.name + PYTHON
 MAGIC = int.from_bytes(importlib.util.MAGIC_NUMBER[:2], "little")
+BYTECODE_FILES = ["opcodes.toml", "printable.toml"]
 FOUND_KEYS = ["header", "hash", "version", "layout", "lines", "checks", "sorts_sets"]
 
 
@@ -139,7 +141,8 @@ def main() -> int:
     warnings.simplefilter("ignore")
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).resolve().parents[2] / "spec"
     tags, releases = (toml_subset.loads((folder / name).read_text("utf-8")) for name in ("tags.toml", "releases.toml"))
-    changes = list(advice(tags, releases))
+    opcodes, printable = (toml_subset.loads((folder / name).read_text("utf-8")) for name in BYTECODE_FILES)
+    changes = [*advice(tags, releases), *opcode_probe.advice(RELEASE, opcodes["table"], printable["unicode"])]
     verdict = "needs these changes" if changes else "is current"
     interpreter = f"{platform.python_implementation()} {platform.python_version()}"
     print(f"# {interpreter}, magic number {MAGIC}: the spec {verdict}", *changes, sep="\n\n")

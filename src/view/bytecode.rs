@@ -48,14 +48,22 @@ pub(crate) struct Guard {
 pub(crate) enum Role {
     /// It is compared as any other value.
     Plain,
-    /// The bytes that the operations are decoded from.
-    Operations,
-    /// The bytes that the guards are decoded from.
-    Guards,
+    /// Bytes that the operations or the guards are decoded from.
+    Bytecode,
     /// Where in the source the routine stands.
     Lines,
     /// A table that the operations index, whose order means nothing else.
     Pool,
+}
+
+/// An operation or a guard in words. All three parts are escaped and short.
+#[derive(Default)]
+pub(crate) struct Description {
+    /// The last step of its path, such as `.code[6]`.
+    pub(crate) step: String,
+    pub(crate) text: String,
+    /// Where it stands in the source, such as `line 2 of f`.
+    pub(crate) source: String,
 }
 
 /// The bytecode of one code object.
@@ -65,10 +73,10 @@ pub(crate) trait Routine {
     fn guards(&self) -> &[Guard];
 
     /// Describes operations by their positions, which must be asked for in rising order.
-    fn describer(&self) -> Box<dyn FnMut(usize) -> String + '_>;
+    fn describer(&self) -> Box<dyn FnMut(usize) -> Description + '_>;
 
     /// The same for guards.
-    fn guard_describer(&self) -> Box<dyn FnMut(usize) -> String + '_>;
+    fn guard_describer(&self) -> Box<dyn FnMut(usize) -> Description + '_>;
 
     /// The item of a pool that is only the routine's own line number, if it has such an item.
     fn line_constant(&self) -> Option<u32>;
@@ -78,9 +86,6 @@ pub(crate) trait Routine {
 pub(crate) trait Routines {
     /// The text value that a routine is called by, or `None` for a value that has no routine.
     fn name(&self, index: u32) -> Option<u32>;
-
-    /// How many bytes decoding the routine takes.
-    fn size(&self, index: u32) -> usize;
 
     fn role(&self, member: &str) -> Role;
 

@@ -5,6 +5,7 @@
 mod codegen;
 #[cfg(feature = "ocaml")]
 mod ocaml;
+mod opcodes;
 mod python;
 #[cfg(feature = "ruby")]
 mod ruby;

@@ -17,7 +17,7 @@ fn live_probe_says_that_the_spec_is_current() {
 /// Takes entries out of a copy of the spec, and gives the TOML that the probe then prints.
 fn advice_without(release: &str, entries: &[(&str, &str)]) -> Json {
     let folder = tempfile::tempdir().unwrap();
-    for file in ["tags.toml", "releases.toml"] {
+    for file in ["tags.toml", "releases.toml", "opcodes.toml", "printable.toml"] {
         let text = fs::read_to_string(project("spec").join(file)).unwrap();
         let is_kept = |paragraph: &&str| {
             !entries.iter().any(|(array, name)| paragraph.contains(&format!("[[{array}]]\nname = \"{name}\"\n")))
@@ -41,7 +41,12 @@ fn found_by_experiment(entry: &Json, chosen: &[&str]) -> Json {
 fn finds_again(release: &str, entries: &[(&str, &str)], chosen: &[&str]) {
     let advice = advice_without(release, entries);
     for &(array, name) in entries {
-        let spec = spec(if array == "release" { "releases.toml" } else { "tags.toml" });
+        let spec = spec(match array {
+            "release" => "releases.toml",
+            "table" => "opcodes.toml",
+            "unicode" => "printable.toml",
+            _ => "tags.toml",
+        });
         let entry = spec[array].as_array().unwrap().iter().find(|entry| entry["name"] == name).unwrap();
         assert_eq!(found_by_experiment(&advice[array][0], chosen), found_by_experiment(entry, chosen));
     }
@@ -51,6 +56,12 @@ fn finds_again(release: &str, entries: &[(&str, &str)], chosen: &[&str]) {
 #[ignore = "needs python3.15"]
 fn live_probe_prints_the_entries_of_a_new_release() {
     finds_again("3.15", &[("kind", "frozendict"), ("tag", "FROZENDICT"), ("release", "3.15")], &[]);
+}
+
+#[test]
+#[ignore = "needs python3.15"]
+fn live_probe_prints_the_opcodes_of_a_new_release() {
+    finds_again("3.15", &[("table", "3.15"), ("unicode", "17.0.0")], &["exact_from"]);
 }
 
 #[test]

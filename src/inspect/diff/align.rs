@@ -36,6 +36,19 @@ impl Items<'_> {
         }
         keys.into_iter().map(from_key)
     }
+
+    /// Those of the [`sorted`](Self::sorted) digests that occur only once.
+    fn unrepeated(self) -> impl Iterator<Item = (u64, u32)> {
+        let mut sorted = self.sorted().peekable();
+        core::iter::from_fn(move || {
+            loop {
+                let (digest, position) = sorted.next()?;
+                if core::iter::from_fn(|| sorted.next_if(|&(other, _)| other == digest)).count() == 0 {
+                    return Some((digest, position));
+                }
+            }
+        })
+    }
 }
 
 /// Pairs equal digests wherever they stand. A digest that is repeated is paired in the order of its positions.
@@ -43,9 +56,19 @@ pub(super) fn unordered(left: Items<'_>, right: Items<'_>) -> Partners {
     if left.digests().eq(right.digests()) {
         return (0..left.count as u32).collect();
     }
-    let mut partners = vec![ALONE; left.count];
-    let mut others = right.sorted().peekable();
-    for (digest, position) in left.sorted() {
+    merge(left.count, left.sorted(), right.sorted())
+}
+
+/// Pairs the digests that each side has exactly once.
+pub(super) fn unique(left: Items<'_>, right: Items<'_>) -> Partners {
+    merge(left.count, left.unrepeated(), right.unrepeated())
+}
+
+/// Pairs the equal ones among two rows of digests and positions, each sorted by digest.
+fn merge(count: usize, left: impl Iterator<Item = (u64, u32)>, right: impl Iterator<Item = (u64, u32)>) -> Partners {
+    let mut partners = vec![ALONE; count];
+    let mut others = right.peekable();
+    for (digest, position) in left {
         while others.next_if(|&(other, _)| other < digest).is_some() {}
         if let Some((_, partner)) = others.next_if(|&(other, _)| other == digest) {
             partners[position as usize] = partner;
@@ -88,7 +111,7 @@ pub(super) fn ordered(left: Items<'_>, right: Items<'_>) -> Partners {
 
 /// The left positions of the most pairs of which no two cross. That is the longest increasing subsequence of the
 /// partners, which patience sorting finds.
-fn longest_uncrossed(partners: &Partners) -> Vec<u32> {
+pub(super) fn longest_uncrossed(partners: &Partners) -> Vec<u32> {
     // `ends[n]` is where the subsequence of n + 1 pairs with the lowest last partner ends, and `before` leads from each
     // position to the one before it in its subsequence.
     let mut before = vec![0; partners.len()];

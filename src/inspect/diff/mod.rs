@@ -3,11 +3,14 @@
 //! Spelling is all that is written in a file and is no part of its values: a header, the choice of a tag, which values
 //! are shared, the order of a set. `values` walks two values, `align` decides which of their items belong together,
 //! `plan` holds what the walk has still to do, `quote` puts values into words, and `report` counts and prints.
+//! `routines` compares bytecode, for which `script` finds the instructions that both sides have.
 
 mod align;
 mod plan;
 mod quote;
 mod report;
+mod routines;
+mod script;
 mod values;
 
 use crate::Result;

@@ -12,6 +12,8 @@ const VALUE_LINES: usize = 100;
 const SPELLING_LINES: usize = 5;
 /// Lines on spelling are held back until the end, but no more bytes of them than this, to bound the memory.
 const HELD_BYTES: usize = 1 << 18;
+/// Shifts are held back too, and no more than this many are printed even if all is asked for.
+const HELD_SHIFTS: usize = 1_000;
 
 /// The aspect of a header's fields, whose paths name it already.
 pub(super) const HEADER: &str = "header";
@@ -34,15 +36,28 @@ pub(super) struct Report<'o> {
     aspects: BTreeMap<&'static str, usize>,
     /// Held back, so that they do not bury the differences in value.
     spelling_lines: String,
+    /// How many shifts were found, for each aspect.
+    shifts: BTreeMap<&'static str, usize>,
+    /// The first shifts, which are printed only if no other value differs.
+    shift_lines: Vec<String>,
 }
 
 impl<'o> Report<'o> {
     pub(super) fn new(style: Style, out: &'o mut dyn Write) -> Self {
-        Self { out, style, written: Ok(()), values: 0, aspects: BTreeMap::new(), spelling_lines: String::new() }
+        Self {
+            out,
+            style,
+            written: Ok(()),
+            values: 0,
+            aspects: BTreeMap::new(),
+            spelling_lines: String::new(),
+            shifts: BTreeMap::new(),
+            shift_lines: Vec::new(),
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.values == 0 && self.aspects.is_empty()
+        self.values == 0 && self.aspects.is_empty() && self.shifts.is_empty()
     }
 
     /// Counts a difference in value. `line` is called only if the line is printed, which most are not.
@@ -55,6 +70,14 @@ impl<'o> Report<'o> {
                 Change::Added => ('+', Paint::Green),
             };
             self.written = writeln!(self.out, "{}", paint.on(format!("{sign} {}", line()), self.style.color));
+        }
+    }
+
+    /// Counts a difference in value that mostly follows from another, such as the line numbers after an inserted line.
+    pub(super) fn shift(&mut self, aspect: &'static str, line: impl FnOnce() -> String) {
+        *self.shifts.entry(aspect).or_default() += 1;
+        if self.values == 0 && self.shift_lines.len() < if self.style.full { HELD_SHIFTS } else { VALUE_LINES } {
+            self.shift_lines.push(line());
         }
     }
 
@@ -92,18 +115,34 @@ impl<'o> Report<'o> {
     }
 
     /// Prints the lines on spelling and the summary.
-    pub(super) fn finish(self) -> Result<Difference, fmt::Error> {
+    pub(super) fn finish(mut self) -> Result<Difference, fmt::Error> {
+        let are_only_shifts = self.values == 0;
+        if are_only_shifts {
+            for line in core::mem::take(&mut self.shift_lines) {
+                self.value(Change::Changed, || line);
+            }
+            self.values = self.shifts.values().sum();
+        }
         self.written?;
         self.out.write_str(&self.spelling_lines)?;
-        let aspects: Vec<_> = self.aspects.iter().map(|(aspect, count)| format!("{aspect} ({count})")).collect();
-        let (aspects, plural) = (aspects.join(", "), if self.values == 1 { "" } else { "s" });
         match self.values {
-            0 => write!(self.out, "same values, different spelling: {aspects}")?,
-            count if aspects.is_empty() => write!(self.out, "{count} difference{plural} in value")?,
-            count => write!(self.out, "{count} difference{plural} in value; also written differently: {aspects}")?,
+            0 => write!(self.out, "same values, different spelling: {}", counted(&self.aspects))?,
+            count => write!(self.out, "{count} difference{} in value", if count == 1 { "" } else { "s" })?,
+        }
+        if !self.shifts.is_empty() {
+            let how = if are_only_shifts { ", only in" } else { "; also shifted:" };
+            write!(self.out, "{how} {}", counted(&self.shifts))?;
+        }
+        if self.values > 0 && !self.aspects.is_empty() {
+            write!(self.out, "; also written differently: {}", counted(&self.aspects))?;
         }
         let cut = self.values > VALUE_LINES || self.aspects.values().any(|&count| count > SPELLING_LINES);
         self.out.write_str(if cut && !self.style.full { ". --full lists all\n" } else { "\n" })?;
         Ok(if self.values == 0 { Difference::Spelling } else { Difference::Value })
     }
+}
+
+/// `flag (2), tag (1)`.
+fn counted(aspects: &BTreeMap<&'static str, usize>) -> String {
+    aspects.iter().map(|(aspect, count)| format!("{aspect} ({count})")).collect::<Vec<_>>().join(", ")
 }

@@ -9,7 +9,6 @@ use alloc::{boxed::Box, format, vec, vec::Vec};
 use {
     crate::python::bytecode::listing,
     crate::python::bytecode::release::{self, Told},
-    crate::python::read::ReadOptions,
     crate::view::bytecode::Listing,
     alloc::string::String,
     core::cell::OnceCell,
@@ -72,11 +71,10 @@ impl Contents for Body<'_> {
     #[cfg(feature = "bytecode")]
     fn list_bytecode(&self, root: &str, request: &mut Listing<'_>) -> Result<()> {
         let document = self.document();
-        match self.told().filter(|_| matches!(self.parsed, Parsed::Pyc(_))) {
+        match self.told().filter(|told| told.release != document.release) {
             Some(told) => {
-                let options = ReadOptions::new().release(told.release).limits(document.limits);
-                let body = document.arena.input().get(document.span.clone()).unwrap_or_default();
-                listing::list(&Document::parse_with(body, &options)?, root, request)
+                let (body, options) = release::source(document);
+                listing::list(&Document::parse_with(body, &options.release(told.release))?, root, request)
             }
             None => listing::list(document, root, request),
         }

@@ -4,12 +4,12 @@ use super::iterator::{Instruction, Instructions};
 use super::meaning::{Meanings, Reader};
 use super::opcodes::Operand;
 use super::operands::{Argument, Operands};
-use super::places::decoded_size;
-use super::repr::Allowance;
+use super::repr::{self, Allowance};
 use crate::python::model::{Code, Document, Value};
 use crate::python::spec::Field;
-use crate::view::bytecode::{Guard, Operation, Role, Routine, Routines, position_of};
+use crate::view::bytecode::{Description, Guard, Operation, Role, Routine, Routines, position_of};
 use crate::view::digest::hash;
+use crate::wire::text::BRIEF;
 use alloc::{boxed::Box, format, string::String, vec::Vec};
 
 /// From Python 3.13 on, the body of a class stores its own line number under this name.
@@ -20,14 +20,9 @@ impl Routines for Document<'_> {
         Some(self.value(index).as_code()?.name()?.index)
     }
 
-    fn size(&self, index: u32) -> usize {
-        self.value(index).as_code().map_or(0, decoded_size)
-    }
-
     fn role(&self, member: &str) -> Role {
         match Field::from_name(member) {
-            Some(Field::Code) => Role::Operations,
-            Some(Field::Exceptiontable) => Role::Guards,
+            Some(Field::Code | Field::Exceptiontable) => Role::Bytecode,
             Some(Field::Firstlineno | Field::Lnotab | Field::Linetable) => Role::Lines,
             Some(Field::Endlinetable | Field::Columntable) => Role::Lines,
             Some(Field::Consts | Field::Names) => Role::Pool,
@@ -89,6 +84,14 @@ impl<'d> CodeRoutine<'d> {
         });
         Self { code, guards: guards.collect(), operations, line_constant }
     }
+
+    fn name(&self) -> String {
+        let mut text = String::new();
+        if let Some(name) = self.code.qualname().or(self.code.name()) {
+            repr::name(name, true, &mut text, BRIEF);
+        }
+        text
+    }
 }
 
 fn stores_first_line(code: Code<'_>, loaded: Argument<'_>, stored: Argument<'_>) -> bool {
@@ -138,7 +141,7 @@ impl Routine for CodeRoutine<'_> {
         &self.guards
     }
 
-    fn describer(&self) -> Box<dyn FnMut(usize) -> String + '_> {
+    fn describer(&self) -> Box<dyn FnMut(usize) -> Description + '_> {
         let mut instructions = self.code.instructions().peekable();
         let mut meanings = None;
         Box::new(move |position| {
@@ -146,16 +149,26 @@ impl Routine for CodeRoutine<'_> {
             while instructions.next_if(|instruction| instruction.offset() < offset).is_some() {}
             let is_second_half = position > 0 && self.operations[position - 1].offset as usize == offset;
             let meanings = meanings.get_or_insert_with(|| Meanings::new(self.code, Reader::Person));
-            instructions.peek().map(|found| describe(*found, is_second_half, meanings)).unwrap_or_default()
+            let Some(&instruction) = instructions.peek() else { return Description::default() };
+            let line = instruction.line().map(|line| format!("line {line} of ")).unwrap_or_default();
+            Description {
+                step: format!(".{}[{offset}]", Field::Code),
+                text: describe(instruction, is_second_half, meanings),
+                source: line + &self.name(),
+            }
         })
     }
 
-    fn guard_describer(&self) -> Box<dyn FnMut(usize) -> String + '_> {
+    fn guard_describer(&self) -> Box<dyn FnMut(usize) -> Description + '_> {
         let mut handlers = self.code.handlers().into_iter().flatten().enumerate();
         Box::new(move |position| {
-            let Some((_, handler)) = handlers.find(|&(at, _)| at == position) else { return String::new() };
+            let Some((_, handler)) = handlers.find(|&(at, _)| at == position) else { return Description::default() };
             let (offsets, lasti) = (handler.offsets(), if handler.lasti() { " lasti" } else { "" });
-            format!("{offsets:?} to {} [{}]{lasti}", handler.target(), handler.depth())
+            Description {
+                step: format!(".{}[{position}]", Field::Exceptiontable),
+                text: format!("{offsets:?} to {} [{}]{lasti}", handler.target(), handler.depth()),
+                source: self.name(),
+            }
         })
     }
 
@@ -164,14 +177,14 @@ impl Routine for CodeRoutine<'_> {
     }
 }
 
-/// `COMPARE_OP (>) at line 3`. An index is left out, as it is not compared.
+/// `COMPARE_OP (>)`. An index is left out, as it is not compared.
 fn describe<'d>(instruction: Instruction<'d>, is_second_half: bool, meanings: &Meanings<'d>) -> String {
     let (mut name, mut meaning, mut allowance) = (instruction.opname(), String::new(), Allowance::NONE);
     match (instruction.argument(), instruction.decoded.opcode) {
         (Argument::Variables(first, second), Some(opcode)) => {
             name = opcode.texts[usize::from(is_second_half)];
             let variable = if is_second_half { second } else { first };
-            allowance.spend(&mut meaning, |out, end| super::repr::name(variable, true, out, end));
+            allowance.spend(&mut meaning, |out, end| repr::name(variable, true, out, end));
         }
         (Argument::Target(target), Some(opcode)) => meaning = format!("{} {target}", opcode.preposition),
         _ => meanings.write(&instruction, &mut allowance, &mut meaning),
@@ -182,6 +195,5 @@ fn describe<'d>(instruction: Instruction<'d>, is_second_half: bool, meanings: &M
         None => name.into(),
     };
     text.extend(meanings.fault(&instruction).map(|fault| format!(" !! {}", fault.text())));
-    text.extend(instruction.line().map(|line| format!(" at line {line}")));
     text
 }

@@ -1,7 +1,7 @@
 //! Whether the bytecode of a document makes sense under a release's table.
 
 use super::iterator::Instructions;
-use super::opcodes::OpcodeTable;
+use super::opcodes::{Opcode, OpcodeTable};
 use super::operands::Operands;
 use super::places::decoded_size;
 use crate::python::model::{Code, Document};
@@ -22,6 +22,8 @@ pub(super) fn code_objects<'d>(document: &'d Document<'d>) -> impl Iterator<Item
 pub(super) struct Judge {
     starts: Vec<bool>,
     targets: Vec<usize>,
+    /// Whether the last instruction of the latest code object lets control run past the end.
+    runs_off_end: bool,
 }
 
 impl Judge {
@@ -31,9 +33,10 @@ impl Judge {
         self.starts.clear();
         self.starts.resize(operands.bytecode.len(), false);
         self.targets.clear();
-        let mut faults = 0;
+        let (mut faults, mut last_opcode) = (0, None);
         for instruction in operands.decoder() {
             self.starts[instruction.offset] = true;
+            last_opcode = instruction.opcode;
             let argument = operands.argument(&instruction);
             let is_placeholder = instruction.opcode.is_some_and(|opcode| opcode.is_placeholder);
             if is_placeholder || operands.fault(&instruction, argument).is_some() {
@@ -43,10 +46,11 @@ impl Judge {
             }
         }
         self.targets.extend(code.handlers().into_iter().flatten().map(|handler| handler.target()));
+        self.runs_off_end = last_opcode.is_some_and(|opcode: &Opcode| !opcode.can_end);
         faults + self.targets.iter().filter(|&&target| self.starts.get(target) != Some(&true)).count()
     }
 
-    /// The same, and the signs outside the instructions that the code is not of the release it is read as.
+    /// The same, and the weaker signs that the code is not of the release it is read as.
     pub(super) fn doubts(&mut self, code: Code<'_>) -> usize {
         let length = code.code().map_or(0, <[u8]>::len);
         let lines_disagree = code.length_by_lines().is_some_and(|by_lines| by_lines != length);
@@ -54,7 +58,7 @@ impl Judge {
         let has_foreign_flag = !code.release().is_cpython()
             && code.fields().any(|(_, field)| field.is_flagged() && field.kind() == Kind::Tuple);
         let faults = self.faults(code, OpcodeTable::of(code.release(), None).0);
-        faults + usize::from(lines_disagree) + usize::from(has_foreign_flag)
+        faults + usize::from(self.runs_off_end) + usize::from(lines_disagree) + usize::from(has_foreign_flag)
     }
 }
 

@@ -56,6 +56,8 @@ pub(super) struct Opcode {
     pub(super) caches: u8,
     /// Whether the opcode has a name only, and no compiler writes it.
     pub(super) is_placeholder: bool,
+    /// Whether control never passes on to the next instruction, so that bytecode can end with it.
+    pub(super) can_end: bool,
 }
 
 impl Opcode {
@@ -71,6 +73,7 @@ impl Opcode {
             is_silent: false,
             caches: 0,
             is_placeholder: false,
+            can_end: false,
         }
     }
 

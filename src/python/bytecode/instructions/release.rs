@@ -8,6 +8,9 @@ use crate::python::spec::{Field, Kind, Release};
 use alloc::{format, string::String, vec::Vec};
 use core::cmp::Reverse;
 
+/// Up to this many faults in a `.pyc` are more likely damage or obfuscation than a wrong header.
+const STRAY_FAULTS: usize = 2;
+
 /// The releases that may have written some code.
 #[derive(Clone, Debug)]
 pub(crate) struct Told {
@@ -86,7 +89,8 @@ fn try_as(releases: &[Release], bytes: &[u8], count: usize, options: &ReadOption
 }
 
 fn tell(bytes: &[u8], count: usize, options: &ReadOptions) -> Option<Told> {
-    let (mut untried, mut trials): (Vec<Release>, _) = (Release::all().collect(), Vec::new());
+    let has_table = |&release: &Release| OpcodeTable::of(release, None).1 != Certainty::Borrowed;
+    let (mut untried, mut trials): (Vec<Release>, _) = (Release::all().filter(has_table).collect(), Vec::new());
     while let Some(&first) = untried.first() {
         let alike: Vec<Release> = untried.extract_if(.., |&mut other| parse_alike(first, other)).collect();
         trials.extend(try_as(&alike, bytes, count, options));
@@ -111,26 +115,33 @@ pub(crate) fn of_bare(bytes: &[u8], options: &ReadOptions) -> Option<Told> {
     if options.release.is_none() && may_hold_code(bytes) { tell(bytes, usize::MAX, options) } else { None }
 }
 
-/// The release of the one value that the bytes start with, if it holds code that fits some release.
-pub(crate) fn of_body(body: &[u8], options: &ReadOptions) -> Option<Told> {
-    tell(body, 1, options).filter(|told| told.fits)
+/// The faults in the bytecode of a document, as the release that it was read as.
+fn faults(document: &Document<'_>) -> usize {
+    let (table, mut judge) = (OpcodeTable::of_document(document).0, Judge::default());
+    code_objects(document).map(|code| judge.faults(code, table)).sum()
 }
 
-/// The release that the body of a `.pyc` fits, if its bytecode makes no sense as the release that it was read as.
+/// The bytes that a document was read from, and the options to read them again.
+pub(crate) fn source<'d>(document: &'d Document<'_>) -> (&'d [u8], ReadOptions) {
+    (document.arena.input().get(document.span.clone()).unwrap_or_default(), ReadOptions::new().limits(document.limits))
+}
+
+/// The releases that the body of a `.pyc` fits in full, if its bytecode has faults as the one that its header names.
+///
+/// Python would run it as the header says, so a stray fault is no reason to list it otherwise. Many are, and so is
+/// another implementation of the same language: PyPy has written files with CPython's magic number.
 pub(crate) fn instead_of_header(document: &Document<'_>) -> Option<Told> {
-    let (table, mut judge) = (OpcodeTable::of_document(document).0, Judge::default());
-    code_objects(document).find(|&code| judge.faults(code, table) > 0)?;
-    let body = document.arena.input().get(document.span.clone())?;
-    of_body(body, &ReadOptions::new().limits(document.limits))
+    let faults = Some(faults(document)).filter(|&faults| faults > 0)?;
+    let (body, options) = source(document);
+    let told = tell(body, 1, &options).filter(|told| told.fits)?;
+    let is_convincing = faults > STRAY_FAULTS || told.release.python_version() == document.release.python_version();
+    Some(Told { release: if is_convincing { told.release } else { document.release }, ..told })
 }
 
-/// Whether the body of a `.pyc` has faults as the release that it was read as, and no more as another.
+/// Whether the body of a `.pyc` fits another release better than the one that it was read as.
 pub(crate) fn fits_better(document: &Document<'_>, other: Release) -> bool {
-    let (table, mut judge) = (OpcodeTable::of_document(document).0, Judge::default());
-    let faults: usize = code_objects(document).map(|code| judge.faults(code, table)).sum();
-    let body = document.arena.input().get(document.span.clone()).unwrap_or_default();
-    let trials = || try_as(&[other], body, 1, &ReadOptions::new().limits(document.limits));
-    faults > 0 && trials().iter().any(|trial| trial.would_load && trial.doubts <= faults)
+    let (faults, (body, options)) = (faults(document), source(document));
+    faults > 0 && try_as(&[other], body, 1, &options).iter().any(|trial| trial.would_load && trial.doubts < faults)
 }
 
 /// Releases in a sentence: `Python 3.8, 3.9 or pypy3.9`.

@@ -57,9 +57,10 @@ fn is_called(places: &Places<'_>, wanted: &str) -> bool {
         name.and_then(|name| name.as_str_bytes().or(name.as_bytes())) == Some(wanted.as_bytes())
     };
     let mut enclosing = places.enclosing();
-    let mut parts = wanted.rsplit('.').filter(|&part| part != "<locals>");
+    // A qualified name has `<locals>` after each function, which is no code object.
+    let mut parts = wanted.rsplit('.').enumerate().filter(|&(at, part)| at == 0 || part != "<locals>");
     places.enclosing().next().is_some_and(|code| is(code.name(), wanted) || is(code.qualname(), wanted))
-        || parts.all(|part| enclosing.next().is_some_and(|code| is(code.name(), part)))
+        || parts.all(|(_, part)| enclosing.next().is_some_and(|code| is(code.name(), part)))
 }
 
 /// The output that is being put together.

@@ -1,5 +1,7 @@
 //! Walks two values side by side. Throughout, `a` is the index of a value on the left and `b` of one on the right.
 
+mod code;
+
 use super::align::{self, Items, Partners};
 use super::plan::{By, Child, Pair, Path, Place, Plan};
 use super::quote::{self, Shortened};
@@ -9,11 +11,11 @@ use crate::view::digest::Survey;
 use crate::view::expansion::VALUE_COST;
 use crate::view::table::{Classes, Table};
 use crate::view::tree::preview;
-use crate::view::{Data, View};
+use crate::view::{Data, Name, View};
 use crate::wire::path::join;
 use alloc::{borrow::Cow, format, string::String, string::ToString};
 use core::mem::discriminant;
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 /// The longest run of inserted or removed items that is recognised in a linked list.
 const LOOKAHEAD: usize = 16;
@@ -23,6 +25,8 @@ const MOST_VAIN_LOOKS: usize = 1 << 16;
 /// values, that may go into comparing a value again with another partner. After that, a difference is reported
 /// where the two part, without looking inside.
 const REVISIT_BUDGET: usize = 1 << 22;
+/// How many bytes of bytecode may be decoded again for code objects that share them. After that it is compared as bytes.
+const REDECODE_BUDGET: usize = 1 << 18;
 /// Two values that hold more bytes than this are, like containers, compared once however often they are shared.
 const HEAVY: usize = 1024;
 
@@ -36,6 +40,8 @@ pub(super) fn compare(name: &str, left: (&dyn View, u32), right: (&dyn View, u32
         taken_as_equal: Classes::default(),
         known_to_differ: HashSet::new(),
         revisit_budget: REVISIT_BUDGET,
+        redecode_budget: REDECODE_BUDGET,
+        pools: HashMap::new(),
         vain_looks: 0,
         plan: Plan::default(),
         report,
@@ -57,6 +63,8 @@ struct Side<'v> {
     survey: Survey,
     /// How often each value was compared, saturating.
     visits: Table<u8>,
+    /// The byte strings that were decoded as part of a routine.
+    decoded: Table<bool>,
 }
 
 /// The digests of the next two items of a linked list. One equal item may be chance, but two are taken as the place
@@ -65,7 +73,7 @@ type NextTwo = [Option<u64>; 2];
 
 impl<'v> Side<'v> {
     fn new((view, root): (&'v dyn View, u32), shortened: &'v dyn View) -> Self {
-        Self { view, shortened, survey: Survey::new(view, root), visits: Table::default() }
+        Self { view, shortened, survey: Survey::new(view, root), visits: Table::default(), decoded: Table::default() }
     }
 
     /// Counts a comparison, and tells whether the value had one before.
@@ -104,6 +112,9 @@ struct Walk<'w, 'o> {
     /// Containers and heavy values of different digests that were compared.
     known_to_differ: HashSet<(u32, u32)>,
     revisit_budget: usize,
+    redecode_budget: usize,
+    /// The tables of constants or names that are planned to be compared.
+    pools: HashMap<(u32, u32), code::LineConstants>,
     vain_looks: usize,
     plan: Plan<'w>,
     report: &'w mut Report<'o>,
@@ -204,6 +215,10 @@ impl<'w> Walk<'w, '_> {
     /// Compares data of one sort. Gives false if it differs as a whole, and not in some of its items.
     fn compare_data(&mut self, a: u32, b: u32, data: Data<'w>, other: Data<'w>) -> bool {
         match (data, other) {
+            (Data::Sequence(items), Data::Sequence(others)) if self.pools.contains_key(&(a, b)) => {
+                let line_constants = self.pools.remove(&(a, b)).flatten();
+                self.compare_pools(items, others, line_constants);
+            }
             (Data::Sequence(items), Data::Sequence(others)) => {
                 let count = items.len().max(others.len());
                 let paired = paired_items((&self.left.survey, items), (&self.right.survey, others));
@@ -255,10 +270,17 @@ impl<'w> Walk<'w, '_> {
         } else if !align::keeps_order(&partners) {
             self.report_spelling("member order", "differs");
         }
+        let compared = self.compare_routines(a, b, [&members, &others]);
         for positions in align::in_report_order(partners, others.len()) {
             let named = if matches!(positions, Pair::Right(_)) { &others } else { &members };
             let name = named[positions.naming_side() as usize].name;
-            self.plan.add_member(name, positions.pick(|at| members[at].value, |at| others[at].value));
+            let pair = positions.pick(|at| members[at].value, |at| others[at].value);
+            if let (Some(compared), Name::Fixed(name), Pair::Both(a, b)) = (compared, name, pair)
+                && self.settles_member(compared, name, a, b)
+            {
+                continue;
+            }
+            self.plan.add_member(name, pair);
         }
     }
 

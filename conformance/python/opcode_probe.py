@@ -1,7 +1,7 @@
 """Finds the opcodes of the interpreter that runs it, any Python from 3.6 on, and prints what the spec lacks.
 
 Each fact comes from handing one made-up instruction to the interpreter's own `dis`. Nothing is ever executed.
-`conformance/python/probe.py` runs this as its last part.
+`probe.py` runs this as its last part.
 """
 
 import dis
@@ -18,6 +18,8 @@ INHERITED = ["encoding", "jump_unit", "labels", "misnames_cells", "unicode", "fl
 RUN_TIME_ONLY = ("<", "INSTRUMENTED_", "ENTER_EXECUTOR", "TRACE_RECORD")
 # These have a name, but no compiler writes them.
 PLACEHOLDERS = ("CACHE", "RESERVED", "INTERPRETER_EXIT")
+# Control never passes from these to the next instruction, so bytecode can end with one.
+ENDINGS = ("RETURN_VALUE", "RETURN_CONST", "RAISE_VARARGS", "RERAISE", "JUMP_ABSOLUTE", "JUMP_BACKWARD")
 # The instruction under test stands this far in, so that it has room to jump back.
 START = 16
 ARGUMENTS = range(256)
@@ -132,6 +134,8 @@ def opcodes() -> Dict[int, Table]:
                 row["caches"] = caches
             if name in PLACEHOLDERS:
                 row["placeholder"] = True
+            if name.startswith(ENDINGS):
+                row["ends"] = True
             rows[opcode] = row
     return rows
 

@@ -1,0 +1,28 @@
+"""Writes the code of each source below, without a header, to NAME.RELEASE. Run it in this folder with 2.7, 3.9 and 3.14."""
+
+import marshal
+import sys
+
+BODY = "".join(
+    "    if a > {0}:\n        v{1} = g{2}(a, {0})\n    a = a + v{1}\n".format(100 + i, i % 20, i % 7) for i in range(38)
+)
+LONG = "def long(a):\n%s    try:\n        a = h(a)\n    except KeyError:\n        pass\n" + BODY + "    return a\n"
+AFTER = "class After:\n    def method(self):\n        return 1\n"
+FIRST, SECOND = "def first(x, y):\n    return x > y\n", "def second(x):\n    return x + 1000\n"
+BRANCH = "def f(a):\n    if a:\n        g()\n%s    h()\n    k()\n"
+
+SOURCES = {
+    "long": LONG % "" + AFTER,
+    "long-inserted": LONG % "    extra = g5(a, 'new')\n" + AFTER,
+    "two": FIRST + SECOND,
+    "two-compare": FIRST.replace(">", ">=") + SECOND,
+    "two-lower": "\n" + FIRST + SECOND,
+    "two-parameters": FIRST.replace("(x, y)", "(y, x)") + SECOND,
+    "two-swapped": SECOND.replace("1000", "2000") + FIRST,
+    "branch": BRANCH % "",
+    "branch-wider": BRANCH % "    ",
+}
+
+for name, source in SOURCES.items():
+    with open("{}.{}.{}".format(name, *sys.version_info), "wb") as file:
+        marshal.dump(compile(source, "m.py", "exec"), file)
