@@ -8,6 +8,7 @@ use core::fmt;
 /// Adds them to a format's `Value`, `Document` and `Builder`. Its `Value` must have the field `index`, and:
 ///
 /// - `fn view(self) -> impl View`;
+/// - `fn as_shown<R>(self, look: impl FnOnce(&dyn View, u32) -> R) -> R`, which lends the value as the command has it;
 /// - `fn limits(self) -> Limits`, those that its document was parsed with;
 /// - `fn spells(self, text: &str) -> bool`, whether it is a string of that text.
 ///
@@ -29,6 +30,24 @@ macro_rules! common_api {
             pub fn is_empty(self) -> bool {
                 self.len() == Some(0)
             }
+
+            /// The value at a JSON pointer (RFC 6901), such as `/users/3/id`, in the plain JSON that `marshalry to-json`
+            /// prints for this value. So a mapping whose keys are not all distinct strings is an array of
+            /// `[key, value]`.
+            ///
+            /// It is `None` where the pointer is malformed or leads nowhere, and where the JSON has something that is no
+            /// value of the document: one of those pairs, say, or what lies in the bytes that a Ruby object dumped. Each
+            /// step may look through all of its container.
+            ///
+            /// ```
+            #[doc = concat!("let document = marshalry::", $module, "::Document::parse(", stringify!($pair), ")?;")]
+            /// assert_eq!(document.root().pointer("/1").unwrap(), 7);
+            /// assert_eq!(document.root().pointer("/2"), None);
+            /// # Ok::<(), marshalry::Error>(())
+            /// ```
+            pub fn pointer(self, pointer: &str) -> Option<Self> {
+                $crate::view::pointer::follow(&self.view(), self.index, pointer).map(|index| Self { index, ..self })
+            }
         }
 
         /// Prints the value as `marshalry show` does: on several lines if it is wide, with `&1` and `*1` for what is
@@ -41,7 +60,41 @@ macro_rules! common_api {
         /// ```
         impl core::fmt::Display for Value<'_> {
             fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-                $crate::view::api::display(&self.view(), self.index, f)
+                self.as_shown(|view, index| $crate::view::api::display(view, index, f))
+            }
+        }
+
+        /// Gives the value in the shape of plain JSON, as `marshalry to-json` prints it. There are two differences. An
+        /// integer of over 128 bits is a string of its digits. A format that is not
+        /// [human-readable](serde::Serializer::is_human_readable) gets bytes that are no text, and floats that are not
+        /// finite, as they are.
+        ///
+        /// A cycle is an error, and so is depth or repetition beyond the [`Limits`](crate::Limits).
+        ///
+        /// ```
+        #[doc = concat!("let document = marshalry::", $module, "::Document::parse(", stringify!($pair), ")?;")]
+        /// assert_eq!(serde_json::to_string(&document.root())?, r#"["ann",7]"#);
+        /// # Ok::<(), Box<dyn std::error::Error>>(())
+        /// ```
+        #[cfg(feature = "serde")]
+        impl serde::Serialize for Value<'_> {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> core::result::Result<S::Ok, S::Error> {
+                self.as_shown(|view, index| $crate::view::serialize::serialize(view, index, &self.limits(), serializer))
+            }
+        }
+
+        /// Prints the [root](Document::root).
+        impl core::fmt::Display for Document<'_> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                core::fmt::Display::fmt(&self.root(), f)
+            }
+        }
+
+        /// Gives the [root](Document::root).
+        #[cfg(feature = "serde")]
+        impl serde::Serialize for Document<'_> {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> core::result::Result<S::Ok, S::Error> {
+                serde::Serialize::serialize(&self.root(), serializer)
             }
         }
 
@@ -52,7 +105,7 @@ macro_rules! common_api {
             [f64] |value, number| value.as_f64() == Some(*number);
             [f32] |value, number| value.as_f64().is_some_and(|own| own as f32 == *number);
             [bool] |value, truth| value.as_bool() == Some(*truth);
-            [str, &str, alloc::string::String] |value, text| value.spells(text);
+            [str, &str, alloc::string::String, &alloc::string::String] |value, text| value.spells(text);
         }
 
         // A second `PartialEq` for a type such as `u8` or `f64` would stop Rust from inferring the right side of

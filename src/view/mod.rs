@@ -13,6 +13,9 @@ pub(crate) mod paint;
 pub(crate) mod part;
 pub(crate) mod path;
 pub(crate) mod plain;
+pub(crate) mod pointer;
+#[cfg(feature = "serde")]
+pub(crate) mod serialize;
 pub(crate) mod table;
 pub(crate) mod tree;
 

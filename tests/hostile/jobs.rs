@@ -13,6 +13,17 @@ impl Write for Sink {
     }
 }
 
+impl std::io::Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0 += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
 /// The bytes that a job wrote.
 fn written<T>(job: impl FnOnce(&mut Sink) -> T) -> u64 {
     let mut sink = Sink(0);
@@ -55,6 +66,21 @@ pub fn each(bytes: &[u8], similar: &[u8], mut run: impl FnMut(&'static str, usiz
             library!($format::Document::parse);
             run("stream", size, &|| written(|_| $format::ReadStream::new(bytes).next().unwrap().unwrap()));
             run("values", size, &|| written(|_| $format::Document::parse(bytes).unwrap().values().count()));
+            let parse = || $format::Document::parse_with(bytes, &$format::ReadOptions::new().limits(limits)).unwrap();
+            run("data", size, &|| {
+                let look = |value: $format::Value| drop((value.data(), value.len(), value.children().count()));
+                written(|_| parse().values().for_each(look))
+            });
+            run("Display", size, &|| written(|out| write!(out, "{:#}", parse().root())));
+            run("pointer", size, &|| {
+                let pointers = ["/a", "/0/0/0", "/1/1/1", "/1/class", "/1/fields/0"];
+                written(|_| pointers.map(|pointer| parse().root().pointer(pointer).is_some()))
+            });
+            run("Serialize", size, &|| written(|out| serde_json::to_writer(out, &parse().root())));
+            // There are two documents, as for `==`.
+            run("import", 2 * size, &|| {
+                written(|_| $format::Document::build(|builder| builder.import(parse().root())))
+            });
             run("edit and write", size, &|| {
                 let mut document = $format::Document::parse(bytes).unwrap();
                 let root = document.root().id();

@@ -20,6 +20,16 @@ impl Value<'_> {
         DocumentView::new(self.arena)
     }
 
+    fn as_shown<R>(self, look: impl FnOnce(&dyn View, u32) -> R) -> R {
+        look(&self.view(), self.index)
+    }
+
+    /// An OCaml document does not keep the limits that it was parsed with.
+    #[cfg(feature = "serde")]
+    fn limits(self) -> crate::Limits {
+        crate::Limits::new()
+    }
+
     fn spells(self, text: &str) -> bool {
         self.as_bytes() == Some(text.as_bytes())
     }

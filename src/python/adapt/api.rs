@@ -17,6 +17,15 @@ impl Value<'_> {
         self.document
     }
 
+    fn as_shown<R>(self, look: impl FnOnce(&dyn View, u32) -> R) -> R {
+        look(&self.view(), self.index)
+    }
+
+    #[cfg(feature = "serde")]
+    fn limits(self) -> crate::Limits {
+        self.document.limits
+    }
+
     /// `bytes` count too, as they are the strings of Python 2 and of `p4 -G`.
     fn spells(self, text: &str) -> bool {
         self.as_str_bytes().or(self.as_bytes()) == Some(text.as_bytes())

@@ -11,6 +11,9 @@ use alloc::borrow::Cow;
 /// There is a variant for each [`Kind`], and two more for what Rust's `i64` and `str` cannot hold. In a name, bytes
 /// that are no text become U+FFFD, and [`Value::as_bytes`] has them as they are. Encodings, subclasses, modules and
 /// the instance variables of a string or a container are asked of the [`Value`].
+///
+/// An object's class is a symbol and not text, so that a long name that many objects share is not converted for each.
+/// Compare it with `==`, or ask [`Value::class_name`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Data<'d> {
@@ -43,15 +46,15 @@ pub enum Data<'d> {
     Hash(Entries<'d>),
     /// A plain object.
     Object {
-        /// The name of its class.
-        class: Cow<'d, str>,
+        /// The symbol that names its class.
+        class: Value<'d>,
         /// The names, which are symbols, and the values of its instance variables.
         ivars: Entries<'d>,
     },
     /// A `Struct` or a `Data` value.
     Struct {
-        /// The name of its class.
-        class: Cow<'d, str>,
+        /// The symbol that names its class.
+        class: Value<'d>,
         /// The names, which are symbols, and the values of its members.
         members: Entries<'d>,
     },
@@ -63,22 +66,22 @@ pub enum Data<'d> {
     ClassOrModule(Cow<'d, str>),
     /// An object that wrote itself as bytes. For a `Time`, see [`Value::as_time`].
     UserDefined {
-        /// The name of its class.
-        class: Cow<'d, str>,
+        /// The symbol that names its class.
+        class: Value<'d>,
         /// What its `_dump` gave.
         dump: &'d [u8],
     },
     /// An object that wrote itself as another value.
     UserMarshal {
-        /// The name of its class.
-        class: Cow<'d, str>,
+        /// The symbol that names its class.
+        class: Value<'d>,
         /// What its `marshal_dump` gave.
         dump: Value<'d>,
     },
     /// An object of a C extension that wrote itself as another value.
     Data {
-        /// The name of its class.
-        class: Cow<'d, str>,
+        /// The symbol that names its class.
+        class: Value<'d>,
         /// What its `_dump_data` gave.
         dump: Value<'d>,
     },
@@ -93,10 +96,10 @@ impl<'d> Value<'d> {
     /// let document = Document::parse(b"\x04\x08[\x07i\x0co:\x0aActor\x06:\x0b@leveli\x06")?;
     /// let described = document.root().children().map(|item| match item.data() {
     ///     Data::Integer(number) => format!("the number {number}"),
-    ///     Data::Object { class, ivars } => format!("an {class} with {} variable", ivars.len()),
+    ///     Data::Object { class, ivars } if class == "Actor" => format!("an actor with {} variable", ivars.len()),
     ///     _ => format!("a {}", item.kind()),
     /// });
-    /// assert_eq!(described.collect::<Vec<_>>(), ["the number 7", "an Actor with 1 variable"]);
+    /// assert_eq!(described.collect::<Vec<_>>(), ["the number 7", "an actor with 1 variable"]);
     /// # Ok::<(), marshalry::Error>(())
     /// ```
     pub fn data(self) -> Data<'d> {
@@ -115,14 +118,14 @@ impl<'d> Value<'d> {
             Kind::Regexp => Data::Regexp { source: self.payload(), options: self.regexp_options()? },
             Kind::Array => Data::Array(self.items()?),
             Kind::Hash => Data::Hash(self.entries()?),
-            Kind::Object => Data::Object { class: self.class_name()?, ivars: self.entries()? },
-            Kind::Struct => Data::Struct { class: self.class_name()?, members: self.entries()? },
+            Kind::Object => Data::Object { class: self.class()?, ivars: self.entries()? },
+            Kind::Struct => Data::Struct { class: self.class()?, members: self.entries()? },
             Kind::Class => Data::Class(self.to_string_lossy()?),
             Kind::Module => Data::Module(self.to_string_lossy()?),
             Kind::ClassOrModule => Data::ClassOrModule(self.to_string_lossy()?),
-            Kind::UserDefined => Data::UserDefined { class: self.class_name()?, dump: self.as_bytes()? },
-            Kind::UserMarshal => Data::UserMarshal { class: self.class_name()?, dump: self.dumped()? },
-            Kind::Data => Data::Data { class: self.class_name()?, dump: self.dumped()? },
+            Kind::UserDefined => Data::UserDefined { class: self.class()?, dump: self.as_bytes()? },
+            Kind::UserMarshal => Data::UserMarshal { class: self.class()?, dump: self.dumped()? },
+            Kind::Data => Data::Data { class: self.class()?, dump: self.dumped()? },
         })
     }
 
