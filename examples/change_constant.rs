@@ -13,7 +13,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let mut users = Vec::new();
     for code in pyc.code().walk() {
-        let consts = code.consts().into_iter().flatten().map(|value| (value.id(), value.as_str() == Some(old)));
+        let consts = code.consts().into_iter().flatten().map(|value| (value.id(), value == old));
         let consts: Vec<_> = consts.collect();
         if consts.iter().any(|&(_, matches)| matches) {
             users.push((code.value().id(), consts));
@@ -27,7 +27,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let consts = builder.tuple(consts.iter().map(|&(id, matches)| if matches { new } else { id }))?;
         builder.set_field(*code, Field::Consts, consts)?;
     }
-    fs::write(output, pyc.to_bytes()?)?;
+    pyc.write_to(fs::File::create(output)?)?;
     println!("code objects changed: {}", users.len());
     Ok(())
 }

@@ -2,10 +2,11 @@
 //!
 //!     p4 -G changes -m 10 | cargo run --example p4_changes
 
-use marshalry::python::{ReadStream, from_value};
+use marshalry::python::ReadStream;
 use serde::Deserialize;
 use std::{error::Error, io};
 
+/// Each record is a dict of byte strings, whose `code` says what the others are.
 #[derive(Deserialize)]
 struct Change<'a> {
     change: &'a str,
@@ -14,13 +15,14 @@ struct Change<'a> {
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
-    for record in ReadStream::new(io::stdin().lock()) {
-        let record = record?;
-        let field = |name| record.root().get(name).and_then(|value| value.to_string_lossy());
-        if field("code").as_deref() == Some("error") {
-            return Err(field("data").unwrap_or_default().trim().into());
+    for document in ReadStream::new(io::stdin().lock()) {
+        let document = document?;
+        let record = document.root();
+        if record.get("code").is_some_and(|code| code == "error") {
+            let message = record.get("data").and_then(|data| data.to_string_lossy()).unwrap_or_default();
+            return Err(message.trim().into());
         }
-        let Change { change, user, desc } = from_value(record.root())?;
+        let Change { change, user, desc } = marshalry::python::from_value(record)?;
         println!("{} by {}: {}", change.escape_debug(), user.escape_debug(), desc.trim().escape_debug());
     }
     Ok(())
