@@ -3,36 +3,140 @@
 //! Whatever parses is written back byte for byte. Bad input gives an [`Error`] with its offset and its path, and costs
 //! time and memory in proportion to its size, within [`Limits`].
 //!
-//! ```
-//! use marshalry::python::Document;
+//! # Look inside a value
 //!
-//! let bytes = b"{z\x04namez\x03Ada0"; // {"name": "Ada"}
-//! let document = Document::parse(bytes)?;
-//! assert_eq!(document.root().get("name").and_then(|name| name.as_str()), Some("Ada"));
-//! assert_eq!(document.to_bytes()?, bytes);
+//! ```
+//! use marshalry::python::{Data, Document};
+//!
+//! let bytes = std::fs::read("examples/data/users.marshal")?; // from Python's marshal.dumps
+//! let document = Document::parse(&bytes)?;
+//! assert_eq!(document.root().pointer("/users/3/name").ok_or("no such user")?, "ann");
+//!
+//! for value in document.values() {
+//!     match value.data() {
+//!         Data::Dict(entries) => println!("{} entries: {value}", entries.len()),
+//!         Data::Int(number) => println!("the number {number}"),
+//!         _ => {}
+//!     }
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Read and write your own types
+//!
+//! ```
+//! # #[cfg(feature = "serde")] {
+//! use marshalry::python;
+//!
+//! #[derive(Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+//! struct Config {
+//!     host: String,
+//!     port: u16,
+//! }
+//!
+//! let config = Config { host: "localhost".into(), port: 8080 };
+//! let bytes = python::to_vec(&config)?; // for Python's marshal.loads
+//! assert_eq!(python::from_slice::<Config>(&bytes)?, config);
+//! # }
 //! # Ok::<(), marshalry::Error>(())
 //! ```
 //!
-//! | To | Use |
+//! # See what a `.pyc` does
+//!
+//! The file may be of any release, from Python 1.0 on.
+//!
+//! ```
+//! # #[cfg(feature = "bytecode")] {
+//! use marshalry::python::{Argument, Pyc};
+//!
+//! let bytes = std::fs::read("examples/data/greet.pyc")?;
+//! let pyc = Pyc::parse(&bytes)?;
+//! let mut imports = Vec::new();
+//! for instruction in pyc.code().walk().flat_map(|code| code.instructions()) {
+//!     if let ("IMPORT_NAME", Argument::Name(module)) = (instruction.opname(), instruction.argument()) {
+//!         imports.push(module);
+//!     }
+//! }
+//! assert_eq!(imports, ["sys"]);
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Make a `.pyc` reproducible
+//!
+//! ```
+//! use marshalry::python::{NormalizeOptions, Pyc};
+//!
+//! let bytes = std::fs::read("examples/data/greet.pyc")?;
+//! let pyc = Pyc::parse(&bytes)?;
+//! let canonical = pyc.normalize(&NormalizeOptions::new())?; // the same bytes for every build of this code
+//! assert_eq!(Pyc::parse(&canonical)?, pyc);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Edit a Ruby object
+//!
+//! No class need exist, and what you do not touch keeps its bytes.
+//!
+//! ```
+//! # #[cfg(feature = "ruby")] {
+//! use marshalry::ruby::Document;
+//!
+//! let mut document = Document::parse(b"\x04\x08o:\x0aActor\x06:\x0b@leveli\x0c")?;
+//! assert_eq!(document.root().to_string(), "#<Actor @level=7>");
+//!
+//! let actor = document.root().id();
+//! let mut builder = document.builder();
+//! let level = builder.int(8);
+//! builder.set_ivar(actor, "@level", level)?;
+//! assert_eq!(document.to_bytes()?, b"\x04\x08o:\x0aActor\x06:\x0b@leveli\x0d");
+//! # }
+//! # Ok::<(), marshalry::Error>(())
+//! ```
+//!
+//! # Check and show a file of any format
+//!
+//! [`File`] tells the format, and does the jobs of the `marshalry` command.
+//!
+//! ```
+//! # #[cfg(feature = "ocaml")] {
+//! use marshalry::{File, Format, ShowOptions};
+//!
+//! let file = File::new(b"\x84\x95\xa6\xbe\0\0\0\x05\0\0\0\x02\0\0\0\x06\0\0\0\x06\xa0\x41\xa0\x42\x40")?;
+//! assert_eq!(file.format(), Format::Ocaml);
+//! file.check()?;
+//!
+//! let mut text = String::new();
+//! file.show(&ShowOptions::new(), &mut text)?;
+//! assert_eq!(text, "[1; 2]\n");
+//! # }
+//! # Ok::<(), marshalry::Error>(())
+//! ```
+//!
+//! # Where to go on
+//!
+//! | For | See |
 //! |---|---|
-//! | read, change or write Python's `marshal` and `.pyc` files | [`python`] |
-//! | the same for Ruby's and OCaml's `Marshal` | `ruby` and `ocaml`, which have the same names where the job is the same |
-//! | check, show, explain or compare files of any format, as the command does | [`File`] |
-//! | get at data that is compressed, in an archive, or anywhere in another file | `envelope` |
+//! | More tasks: building, editing, streams, untrusted input | `guide` |
+//! | Python's `marshal` and `.pyc` files | [`python`] |
+//! | Ruby's and OCaml's `Marshal`, with the same names where the job is the same | `ruby`, `ocaml` |
+//! | Data that is compressed, in an archive, or anywhere in another file | `envelope` |
 //!
 //! # Features
 //!
-//! With none, the crate is the Python codec and [`File`], on `no_std` + `alloc`.
+//! With none, the crate is the Python codec and [`File`], on `no_std` + `alloc`. A library does well to set
+//! `default-features = false`, and to name those that it needs.
 //!
-//! | Feature | Adds |
-//! |---|---|
-//! | `std` | Streams from an `io::Read` |
-//! | `serde` (default) | `from_slice` and `to_vec`, for Python and Ruby |
-//! | `ruby`, `ocaml` | Those formats |
-//! | `json` | `File::to_json`, `File::to_exact_json`, `from_json` and `from_exact_json` |
-//! | `envelope` | Wrappers, archives and `find`, with `std`, `ruby` and `ocaml` |
-//! | `arbitrary` | `Arbitrary` for each `Document` |
-//! | `cli` (default) | The command, with `std`, `ruby`, `ocaml` and `json`. A library does well to turn it off |
+//! | Feature | Adds | Needs `std` |
+//! |---|---|---|
+//! | `std` | Reading from an `io::Read`, and writing to an `io::Write` | Yes |
+//! | `serde` (default) | Your own types from and to Python and Ruby, and `Serialize` for each `Value` | No |
+//! | `ruby`, `ocaml` | Those formats | No |
+//! | `bytecode` | The instructions of Python's code objects | No |
+//! | `json` | Plain and exact JSON, both ways | Yes |
+//! | `envelope` | Wrappers, archives and `find`, with `ruby` and `ocaml` | Yes |
+//! | `arbitrary` | `Arbitrary` for each `Document` | Yes |
+//! | `cli` (default) | The command, with `bytecode`, `envelope`, `json`, `ocaml` and `ruby` | Yes |
 
 #![no_std]
 #![forbid(unsafe_code)]
