@@ -116,7 +116,9 @@ fn fault(document: &Document<'_>, index: u32) -> Option<String> {
         Shape::ClassFields if value.kind() == Kind::Struct && repeats_a_member(value) => {
             Some("a struct that has one member twice".into())
         }
-        Shape::Bytes if !matches!(value.kind(), Kind::String | Kind::Float) => name_fault(value),
+        Shape::Bytes if !matches!(value.kind(), Kind::String | Kind::Float) => {
+            name_fault(value).or_else(|| symbol_fault(value))
+        }
         Shape::ClassBytes if value.is_of_class_time() => time_fault(value).map(|what| format!("a Time {what}")),
         Shape::ClassFields | Shape::ClassBytes | Shape::ClassValue => {
             let (&class, fields) = value.edges().split_first()?;
@@ -195,6 +197,7 @@ fn hiding_place(spelled: Value<'_>) -> Option<&'static str> {
     names.chain(encodings).any(|&name| !spelled.child(name).is_undecorated()).then_some("a name")
 }
 
+/// Ruby makes a symbol of the name of a class too.
 fn symbol_fault(symbol: Value<'_>) -> Option<String> {
     let name = symbol.encoding()?;
     encoding::is_broken(symbol.payload(), name).then(|| format!("a symbol that is not valid {name}"))

@@ -22,6 +22,8 @@ const ABOUT_CLASSES: &[&str] = &[
     "\"dump format error\"",
     "prepended class",
     "allocator undefined",
+    // Ruby raises this as it words "not compatible" for a member whose name has a NUL.
+    "string contains null byte",
 ];
 
 /// Whether the input has a value of one of Ruby's own classes that checks what it is loaded from.
@@ -42,6 +44,15 @@ fn listed_difference(value: Value<'_>) -> Option<&'static str> {
         Some("a key or an instance variable is repeated")
     } else if value.encoding().is_some_and(|name| name != "ASCII-8BIT" && !is_known(name)) {
         Some("an encoding has an unknown or unusual name")
+    } else if value.kind() == Kind::Symbol
+        && value.as_str().is_some_and(str::is_ascii)
+        && value.encoding() != Some("US-ASCII")
+    {
+        Some("Ruby drops the encoding of an ASCII symbol")
+    } else if value.encoding() == Some("ISO-2022-JP") && value.to_text().is_none() {
+        Some("a set of ISO-2022-JP is not converted here")
+    } else if value.hash_default().is_some_and(|default| default.kind() == Kind::Nil) {
+        Some("Ruby takes a default of nil for none")
     } else if value.kind() == Kind::Regexp {
         Some("Ruby changes a regexp as it compiles it")
     } else if value.class_name().as_deref() == Some("Time") {

@@ -26,7 +26,6 @@ pub(super) struct Summary<'d> {
     pub(super) variant: Cow<'d, str>,
     pub(super) class: Option<Value<'d>>,
     pub(super) is_time: bool,
-    #[cfg_attr(not(feature = "json"), expect(dead_code))]
     pub(super) is_binary: bool,
     /// The instance variables and modules that its wrappers give it.
     pub(super) decorations: Vec<Member>,

@@ -17,12 +17,14 @@ pub(super) struct RubyView<'d> {
     summaries: Cache<Summary<'d>>,
     /// The brief notations of values without children. `show` repeats one at each use of a shared value.
     briefs: Cache<Notation>,
+    /// The children of large containers, with links resolved. Serde holds them once for each turn round a cycle.
+    children: Cache<Vec<u32>>,
 }
 
 impl<'d> RubyView<'d> {
     pub(super) fn new(document: &'d Document<'d>) -> Self {
         let size = document.arena.nodes.len();
-        Self { document, summaries: Cache::new(size), briefs: Cache::new(size) }
+        Self { document, summaries: Cache::new(size), briefs: Cache::new(size), children: Cache::new(size) }
     }
 
     #[inline]
@@ -49,21 +51,24 @@ impl<'d> RubyView<'d> {
     }
 
     /// Whether bytes that are no text by their encoding may be taken for UTF-8.
-    #[cfg(feature = "json")]
     fn is_binary(&self, value: Value<'d>) -> bool {
         self.cached(value).map_or_else(|| summary::is_binary(value), |summary| summary.is_binary)
     }
 
     #[inline]
-    fn resolved(&self, edges: &'d [u32]) -> Cow<'d, [u32]> {
+    fn resolved(&self, container: Value<'d>, edges: &'d [u32]) -> Cow<'_, [u32]> {
         if !self.document.has_links {
             return edges.into();
         }
-        self.resolved_links(edges)
+        self.resolved_links(container, edges)
     }
 
-    fn resolved_links(&self, edges: &[u32]) -> Cow<'d, [u32]> {
-        edges.iter().map(|&edge| self.document.resolve(edge)).collect()
+    fn resolved_links(&self, container: Value<'d>, edges: &[u32]) -> Cow<'_, [u32]> {
+        let resolve = || edges.iter().map(|&edge| self.document.resolve(edge)).collect();
+        match (edges.len() > CHEAP).then(|| self.children.get(container.index, resolve)).flatten() {
+            Some(kept) => Cow::Borrowed(kept),
+            None => Cow::Owned(resolve()),
+        }
     }
 }
 
@@ -92,9 +97,9 @@ impl View for RubyView<'_> {
             Kind::String | Kind::Symbol if is_bare => Data::Text(value.payload().into()),
             _ => match value.tag().shape() {
                 Shape::Constant => Data::Constant(value.kind().name()),
-                Shape::Items => Data::Sequence(self.resolved(value.edges())),
+                Shape::Items => Data::Sequence(self.resolved(value, value.edges())),
                 Shape::Pairs | Shape::PairsDefault => {
-                    Data::Map(self.resolved(value.edges().as_chunks::<2>().0.as_flattened()))
+                    Data::Map(self.resolved(value, value.edges().as_chunks::<2>().0.as_flattened()))
                 }
                 Shape::ClassFields => Data::Record,
                 _ => self.converted_data(value),
@@ -159,13 +164,12 @@ impl View for RubyView<'_> {
         self.value(index).kind() == Kind::Struct
     }
 
-    #[cfg(feature = "json")]
     fn plain(&self, index: u32) -> Option<crate::view::Form<'_>> {
         use crate::view::Form;
         let value = self.value(index);
         value.as_bytes()?;
         let content = || match self.data(index) {
-            Data::Bytes(bytes) if !self.is_binary(value) => Some(super::exact::base64(&bytes)),
+            Data::Bytes(bytes) if !self.is_binary(value) => Some(Form::Base64(bytes)),
             Data::Text(bytes) | Data::Bytes(bytes) => Some(Form::Bytes(bytes)),
             _ => None,
         };
@@ -178,7 +182,6 @@ impl View for RubyView<'_> {
         }
     }
 
-    #[cfg(feature = "json")]
     fn can_be_key(&self, index: u32) -> bool {
         let value = self.value(index);
         matches!(value.kind(), Kind::String | Kind::Symbol)

@@ -13,7 +13,6 @@ use crate::ruby::primitive::float;
 use crate::ruby::spec::{Kind, Tag};
 pub(super) use implied::Exact;
 pub(super) use restore::restore;
-pub(super) use scalars::base64;
 
 /// The key of an object's or a struct's own fields.
 fn fields_key(tag: Tag) -> &'static str {

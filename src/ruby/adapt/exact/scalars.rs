@@ -13,7 +13,7 @@ use crate::wire::Node;
 use alloc::borrow::Cow;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-pub(crate) fn base64(bytes: &[u8]) -> Form<'static> {
+fn base64(bytes: &[u8]) -> Form<'static> {
     Form::tagged("base64", Form::Text(BASE64_STANDARD.encode(bytes).into()))
 }
 
