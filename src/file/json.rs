@@ -16,6 +16,10 @@ impl File<'_> {
     /// assert_eq!(json, "{\"a\":[true,null]}\nnull\n");
     /// # Ok::<(), marshalry::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`to_json_with`](Self::to_json_with).
     pub fn to_json(&self, out: &mut dyn fmt::Write) -> Result<()> {
         self.to_json_with(&JsonOptions::new(), out)
     }
@@ -31,6 +35,10 @@ impl File<'_> {
     }
 
     /// Writes the JSON from which [`from_exact_json`] makes the same bytes again, in this and every later release.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file does not [`parse`](Self::parse), or `out` fails.
     pub fn to_exact_json(&self, out: &mut dyn fmt::Write) -> Result<()> {
         let release = match self.format {
             Format::Python => self.release(),
@@ -53,6 +61,10 @@ impl File<'_> {
 /// assert_eq!(bytes, b"[\x02\0\0\0TN");
 /// # Ok::<(), marshalry::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// Fails if the text is not JSON, if the format is not one of those two, or if a value passes the limits.
 pub fn from_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
     let format = options
         .format
@@ -62,11 +74,14 @@ pub fn from_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
     let (mut bytes, mut offset) = (Vec::new(), 0);
     while let Some(tree) = Tree::parse_next(&text, &mut offset)? {
         if ExactFile::is_claimed_by(&tree) {
-            return Err(Json::root(&tree).error("this is the exact form. Use --exact"));
+            return Err(Json::root(&tree)
+                .error("this is the exact form")
+                .with_remedy("Use `from_exact_json`", "Use --exact"));
         }
         let mut builder = codec.factory(choices).ok_or_else(|| {
             let message = format!("plain JSON says too little to make the format {format} of it");
-            Error::new(ErrorKind::Inexpressible, message).with_hint("Use --exact in both directions")
+            Error::new(ErrorKind::Inexpressible, message)
+                .with_remedy("Use the exact form in both directions", "Use --exact in both directions")
         })?;
         bytes.extend(read_plain(&tree, &mut *builder)?);
     }
@@ -74,7 +89,6 @@ pub fn from_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
 }
 
 /// Makes the file that [`File::to_exact_json`] described, with any edits. The JSON names its own format and release.
-/// Other JSON fails with [`ErrorKind::UnknownFormat`].
 ///
 /// ```
 /// use marshalry::{File, FileOptions};
@@ -85,6 +99,10 @@ pub fn from_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
 /// assert_eq!(edited, b"\xdb\x02\0\0\0z\x05hellor\0\0\0\0");
 /// # Ok::<(), marshalry::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// [`ErrorKind::UnknownFormat`] for other JSON, and [`ErrorKind::Json`] with a line and a column for a fault in it.
 pub fn from_exact_json(json: &[u8], options: &FileOptions) -> Result<Vec<u8>> {
     let (text, mut offset) = (text(json, options)?, 0);
     let tree = Tree::parse_next(&text, &mut offset)?.ok_or_else(empty)?;

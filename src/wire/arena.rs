@@ -203,7 +203,7 @@ impl<'a> Arena<'a> {
         [&self.input, &self.added]
     }
 
-    /// A node's bytes and whatever follows them, for [`put_prefix`](super::output::put_prefix).
+    /// A node's bytes and whatever follows them, for [`put_window`](super::output::Output::put_window).
     #[inline(always)]
     pub(crate) fn window(&self, node: Node) -> &[u8] {
         let pool: &[u8] = match node.store {
