@@ -5,7 +5,8 @@
 //! | read or rewrite a `.pyc` | [`Pyc`], and [`Code`] for its code objects |
 //! | read what `marshal.dumps` wrote | [`Document`], and [`Value`] to look inside |
 //! | read several values in a row | [`Stream`], `ReadStream` |
-//! | make or change values | [`Document::builder`] |
+//! | `match` on a value, or find one by its path | [`Value::data`], [`Value::pointer`] |
+//! | make or change values | [`Document::build`], [`Document::builder`] |
 //! | make a `.pyc` reproducible | [`Pyc::normalize`] |
 //! | mend a damaged or missing header | [`Pyc::fix_header`] |
 //! | convert to and from Rust types | `from_slice`, `to_vec` (feature `serde`) |
@@ -18,8 +19,7 @@
 //! // marshal.dumps({"pi": 3.14, "primes": [2, 3]})
 //! let bytes = b"\xfb\xda\x02pi\xe7\x1f\x85\xebQ\xb8\x1e\t@\xda\x06primes[\x02\0\0\0\xe9\x02\0\0\0\xe9\x03\0\0\00";
 //! let document = Document::parse(bytes)?;
-//! let primes = document.root().get("primes").unwrap();
-//! assert_eq!(primes.at(1).unwrap().as_i64(), Some(3));
+//! assert_eq!(document.root().pointer("/primes/1").unwrap(), 3);
 //! assert_eq!(document.to_bytes()?, bytes);
 //! # Ok::<(), marshalry::Error>(())
 //! ```

@@ -99,12 +99,19 @@ macro_rules! common_api {
         }
 
         $crate::view::api::compares! {
+            /// Whether the value is this integer.
             [i8, i16, i32, i64, isize, u8, u16, u32] |value, number| value.as_i64() == Some(*number as i64);
+            /// Whether the value is this integer.
             [u64, usize] |value, number| value.as_u64() == Some(*number as u64);
+            /// Whether the value is this integer.
             [i128, u128] |value, number| value.as_bigint() == Some((*number).into());
+            /// Whether the value is a float that equals this one.
             [f64] |value, number| value.as_f64() == Some(*number);
+            /// Whether the value is a float that rounds to this one.
             [f32] |value, number| value.as_f64().is_some_and(|own| own as f32 == *number);
+            /// Whether the value is this `bool`.
             [bool] |value, truth| value.as_bool() == Some(*truth);
+            /// Whether the value spells this text: a string of any encoding, Python's `bytes` or a Ruby symbol.
             [str, &str, alloc::string::String, &alloc::string::String] |value, text| value.spells(text);
         }
 
@@ -157,7 +164,8 @@ macro_rules! common_api {
 
 /// Implements `value == other` for each of the types.
 macro_rules! compares {
-    ($([$($type:ty),*] |$value:ident, $other:ident| $is_equal:expr;)*) => {$($(
+    ($(#[$doc:meta] [$($type:ty),*] |$value:ident, $other:ident| $is_equal:expr;)*) => {$($(
+        #[$doc]
         impl PartialEq<$type> for Value<'_> {
             fn eq(&self, $other: &$type) -> bool {
                 let $value = *self;

@@ -1,7 +1,7 @@
 //! `build`, `import`, `write_to` and `deny_trailing`.
 
 use crate::for_all_documents;
-use crate::support::{project, unhex};
+use crate::support::{corpus, project, unhex};
 use marshalry::python::{Document, Pyc, ReadOptions, Release, Stream};
 use marshalry::{ErrorKind, ocaml, python, ruby};
 use std::{fs, io};
@@ -148,4 +148,25 @@ fn deny_trailing_names_the_first_byte_too_many() {
     refuses!(ruby, ruby::from_slice_with::<()>, b"\x04\x080");
     refuses!(ocaml, ocaml::Document::parse_with, unit);
     assert_eq!(Stream::with_options(b"NN", &ReadOptions::new().deny_trailing(true)).flatten().count(), 2);
+}
+
+/// The languages wrote these files, so a copy whose bytes are chosen as they choose them is the file again.
+#[test]
+#[ignore = "needs MARSHALRY_CORPUS"]
+fn corpus_files_are_written_the_same_after_an_import() {
+    let sample = |folder| {
+        let files = corpus(folder);
+        let step = files.len().div_ceil(100);
+        files.into_iter().step_by(step).map(|path| (fs::read(&path).unwrap(), path))
+    };
+    for (bytes, path) in ["python2.7", "python3.8", "python3.14"].into_iter().flat_map(sample) {
+        let pyc = Pyc::parse(&bytes).unwrap();
+        let copy = Document::build_for(pyc.release(), |builder| builder.import(pyc.code().value())).unwrap();
+        assert!(Pyc::new(*pyc.header(), copy).unwrap().to_bytes().unwrap() == bytes, "{path:?}");
+    }
+    for (bytes, path) in sample("ruby") {
+        let document = ruby::Document::parse(&bytes).unwrap();
+        let copy = ruby::Document::build(|builder| builder.import(document.root())).unwrap();
+        assert!(copy.to_bytes().unwrap() == bytes, "{path:?}");
+    }
 }

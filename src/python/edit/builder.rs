@@ -18,11 +18,10 @@ include!(concat!(env!("OUT_DIR"), "/python_builder.rs"));
 /// ```
 /// use marshalry::python::Document;
 ///
-/// let mut document = Document::new();
-/// let mut builder = document.builder();
-/// let word = builder.str("hi");
-/// let pair = builder.tuple([word, word])?;
-/// builder.set_root(pair)?;
+/// let document = Document::build(|builder| {
+///     let word = builder.str("hi");
+///     builder.tuple([word, word])
+/// })?;
 /// assert_eq!(document.to_bytes()?, b")\x02\xfa\x02hir\0\0\0\0");
 /// # Ok::<(), marshalry::Error>(())
 /// ```

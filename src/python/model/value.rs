@@ -12,6 +12,7 @@ use alloc::{borrow::Cow, string::String};
 ///
 /// `==` compares by value, across documents too, and ends on cycles. It is stricter than Python's: `1`, `1.0` and
 /// `True` all differ, and floats are compared by their bits. For Python's `is`, compare [ids](Self::id).
+/// A value also compares with Rust's integers, floats, bools and strings, as in `value == 7`.
 #[derive(Clone, Copy)]
 pub struct Value<'d> {
     pub(crate) document: &'d Document<'d>,
