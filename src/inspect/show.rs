@@ -12,6 +12,7 @@ use core::fmt::Write;
 /// How many raw bytes `show` prints unless all is asked for, and `explain` after a fault.
 pub(super) const RAW_BYTES: usize = 24;
 
+/// Writes each part on lines of its own. A bare value needs no name before it.
 pub(crate) fn show(parts: Parts<'_>, style: Style, out: &mut dyn Write) -> Result<()> {
     let mut names = Names::default();
     for part in parts {
@@ -29,13 +30,11 @@ pub(crate) fn show(parts: Parts<'_>, style: Style, out: &mut dyn Write) -> Resul
             Part::Value { contents, .. } => tree(&*contents.view(), contents.root(), style, out)?,
             Part::Raw { bytes, .. } => {
                 let shown = bytes.get(..RAW_BYTES).filter(|_| !style.full).unwrap_or(bytes);
-                write!(
-                    out,
-                    "{}: {}{}",
-                    counted_bytes(bytes),
-                    String::from_iter(hex(shown)),
-                    if shown == bytes { "" } else { " …" }
-                )?;
+                write!(out, "{}: ", counted_bytes(bytes))?;
+                for (position, byte) in shown.iter().enumerate() {
+                    write!(out, "{}{byte:02x}", if position == 0 { "" } else { " " })?;
+                }
+                out.write_str(if shown.len() < bytes.len() { " …" } else { "" })?;
             }
         }
         out.write_char('\n')?;
@@ -45,10 +44,4 @@ pub(crate) fn show(parts: Parts<'_>, style: Style, out: &mut dyn Write) -> Resul
 
 pub(super) fn counted_bytes(bytes: &[u8]) -> String {
     format!("{} byte{}", bytes.len(), if bytes.len() == 1 { "" } else { "s" })
-}
-
-/// Pairs of digits with blanks between.
-pub(super) fn hex(bytes: &[u8]) -> impl Iterator<Item = char> {
-    let digit = |nibble: u8| char::from(b"0123456789abcdef"[usize::from(nibble)]);
-    bytes.iter().flat_map(move |byte| [' ', digit(byte >> 4), digit(byte & 15)]).skip(1)
 }

@@ -1,6 +1,7 @@
 //! What a value holds, in order.
 
 use super::ancestors::Bookmark;
+use super::table::{Stack, Table};
 use super::{Data, Member, Name, View};
 use alloc::{borrow::Cow, vec, vec::Vec};
 
@@ -79,11 +80,34 @@ pub(crate) fn add_class_and_members(view: &dyn View, index: u32, held: &mut Vec<
     }
 }
 
+/// See [`View::count_uses`]. The names of classes and members are not counted, as they are never labelled.
+pub(super) fn count_uses<V: View + ?Sized>(view: &V, root: u32) -> Table<u8> {
+    let (mut uses, mut unopened) = (Table::<u8>::default(), Stack::default());
+    let mut count = |index: u32, unopened: &mut Stack<u32>| {
+        if uses.set(index, uses.get(index).saturating_add(1)) == 0 {
+            unopened.push(index);
+        }
+    };
+    count(root, &mut unopened);
+    while let Some(index) = unopened.pop() {
+        match view.data(index) {
+            Data::Sequence(items) | Data::Set(items) | Data::Map(items) => {
+                items.iter().for_each(|&item| count(item, &mut unopened));
+            }
+            Data::Cell { head, tail } => [head].into_iter().chain(tail).for_each(|item| count(item, &mut unopened)),
+            _ => {}
+        }
+        view.members(index).iter().for_each(|member| count(member.value, &mut unopened));
+    }
+    uses
+}
+
 /// How many of a value's `members`, counted from the first, have an order that is part of the value.
 pub(crate) fn ordered_member_count(view: &dyn View, index: u32, members: &[Member]) -> usize {
     if members.len() > 1 && view.has_ordered_members(index) { members.len() } else { 0 }
 }
 
+/// The text of a member's name, which is not escaped.
 pub(crate) fn name_bytes<V: View + ?Sized>(view: &V, name: Name) -> Cow<'_, [u8]> {
     match name {
         Name::Fixed(name) => name.as_bytes().into(),
@@ -105,9 +129,11 @@ pub(crate) fn cells(view: &dyn View, first: u32) -> impl Iterator<Item = (u32, u
     })
 }
 
+/// A child, and what it is to its parent.
 #[derive(Clone, Copy)]
 pub(crate) enum Child {
     Item(u32),
+    /// One of [`Data::Floats`], which is no value of its own. The same goes for `Int`.
     Float(f64),
     Int(i64),
     Key(u32),
@@ -127,6 +153,7 @@ pub(crate) struct Children<'d> {
 }
 
 impl<'d> Children<'d> {
+    #[inline]
     pub(crate) fn of(view: &'d dyn View, index: u32) -> Self {
         Self { data: view.data(index), members: view.members(index).into_iter(), taken: 0 }
     }
@@ -139,9 +166,16 @@ impl<'d> Children<'d> {
     }
 
     /// Whether the value has no children. To be asked before the first `next`.
+    #[inline]
     pub(crate) fn is_empty(&self) -> bool {
-        let has_numbers = matches!(self.data, Data::Floats(_) | Data::Ints(_)) && self.data.weight() > 0;
-        !has_numbers && self.members.len() == 0 && self.data.items().is_empty()
+        let has_no_items = match &self.data {
+            Data::Sequence(items) | Data::Set(items) | Data::Map(items) => items.is_empty(),
+            Data::Floats(floats) => floats.is_empty(),
+            Data::Ints(ints) => ints.is_empty(),
+            Data::Cell { .. } => false,
+            _ => true,
+        };
+        has_no_items && self.members.len() == 0
     }
 
     /// The next child. A list is followed up to the first cell for which `stops` holds.
@@ -149,7 +183,9 @@ impl<'d> Children<'d> {
         let at = self.taken;
         let child = match self.data {
             Data::Sequence(ref items) | Data::Set(ref items) => items.get(at).copied().map(Child::Item),
-            Data::Map(ref items) => items.get(at).copied().map([Child::Key, Child::Value][at % 2]),
+            Data::Map(ref items) => {
+                items.get(at).map(|&item| if at.is_multiple_of(2) { Child::Key(item) } else { Child::Value(item) })
+            }
             Data::Floats(ref floats) => floats.get(at).copied().map(Child::Float),
             Data::Ints(ref ints) => ints.get(at).copied().map(Child::Int),
             Data::Cell { head, .. } if at == 0 => Some(Child::Item(head)),

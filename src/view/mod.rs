@@ -165,6 +165,12 @@ pub(crate) trait View {
         None
     }
 
+    /// How many places hold each value that `root` leads to, saturating. No format needs to write its own: it stands
+    /// here so that it is compiled for each view, as `show` can print nothing until it is done.
+    fn count_uses(&self, root: u32) -> Table<u8> {
+        children::count_uses(self, root)
+    }
+
     /// How the value is written. An aspect that is absent on one side of a `diff` differs too.
     fn spelling(&self, index: u32) -> Vec<Spelling>;
 }

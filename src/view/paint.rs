@@ -2,39 +2,51 @@
 
 use core::fmt;
 
-/// The parameter of an ANSI "select graphic rendition" sequence.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Paint {
-    Plain = 0,
-    Faint = 2,
-    Red = 31,
-    Green = 32,
-    Yellow = 33,
-    Blue = 34,
-    Magenta = 35,
-    Cyan = 36,
+    Plain,
+    Faint,
+    Red,
+    Green,
+    Yellow,
+    Blue,
+    Magenta,
+    Cyan,
 }
 
 impl Paint {
+    /// The ANSI sequences that go before and after a text. They are empty unless colour is `enabled`.
+    #[inline]
+    pub(crate) fn codes(self, enabled: bool) -> (&'static str, &'static str) {
+        let start = match if enabled { self } else { Paint::Plain } {
+            Paint::Plain => return ("", ""),
+            Paint::Faint => "\x1b[2m",
+            Paint::Red => "\x1b[31m",
+            Paint::Green => "\x1b[32m",
+            Paint::Yellow => "\x1b[33m",
+            Paint::Blue => "\x1b[34m",
+            Paint::Magenta => "\x1b[35m",
+            Paint::Cyan => "\x1b[36m",
+        };
+        (start, "\x1b[0m")
+    }
+
     /// The text in this colour, if `enabled`.
     pub(crate) fn on<T: fmt::Display>(self, text: T, enabled: bool) -> Painted<T> {
-        Painted { paint: if enabled { self } else { Paint::Plain }, text }
+        Painted { codes: self.codes(enabled), text }
     }
 }
 
 pub(crate) struct Painted<T> {
-    paint: Paint,
+    codes: (&'static str, &'static str),
     text: T,
 }
 
 impl<T: fmt::Display> fmt::Display for Painted<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.paint == Paint::Plain {
-            return self.text.fmt(f);
-        }
-        write!(f, "\x1b[{}m", self.paint as u8)?;
+        f.write_str(self.codes.0)?;
         self.text.fmt(f)?;
-        f.write_str("\x1b[0m")
+        f.write_str(self.codes.1)
     }
 }
 

@@ -1,14 +1,19 @@
 //! The tree view, for `show` and `Debug`.
+//!
+//! A container is first printed on the current line. If it does not fit, that text is taken back, and it is printed
+//! again with a line for each child. A value that is held more than once is labelled `&1`, and is `*1` after.
 
 use super::ancestors::{Ancestor, Ancestors, Bookmark};
 use super::children::{Child, Children, name_bytes};
 use super::paint::Paint;
-use super::table::Table;
+use super::table::{Stack, Table};
 use super::{Data, Notation, View};
+use crate::wire::decimal::{push_int, with_int};
 use crate::wire::text::{BRIEF, escaped};
-use alloc::{format, string::String, vec, vec::Vec};
+use alloc::{format, string::String, vec::Vec};
 use core::fmt::{self, Write};
 
+/// The characters of a line.
 pub(crate) const WIDTH: usize = 100;
 /// Deeper levels are indented no further, which keeps the output linear.
 pub(crate) const MAX_INDENT: usize = 20;
@@ -16,11 +21,20 @@ pub(crate) const MAX_INDENT: usize = 20;
 const INLINE_LEVELS: usize = 3;
 /// Where strings are cut, unless everything is asked for. Names are always cut here, as they repeat.
 const SHORTENED: usize = 80;
+/// A class whose notation has more bytes than this is cut even where everything is asked for, as each of its
+/// objects repeats it.
+const LONGEST_CLASS: usize = 4 * SHORTENED;
+/// How many bytes are gathered before they are handed on.
+const CHUNK: usize = 1 << 12;
+/// How many short notations are remembered. See [`Printer::short_notation`].
+const REMEMBERED: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Style {
     pub(crate) one_line: bool,
+    /// How many levels of containers are opened.
     pub(crate) depth: usize,
+    /// Whether nothing is cut short.
     pub(crate) full: bool,
     pub(crate) color: bool,
 }
@@ -36,7 +50,7 @@ pub(crate) fn debug(view: &dyn View, index: u32, f: &mut fmt::Formatter<'_>) -> 
 
 /// Writes the tree, without a final line end.
 pub(crate) fn tree(view: &dyn View, root: u32, style: Style, out: &mut dyn Write) -> fmt::Result {
-    Printer::new(view, style, count_uses(view, root)).print(root, out)
+    Printer::new(view, style, view.count_uses(root)).print(root, out)
 }
 
 /// The start of a value on one line, in time that does not depend on its size.
@@ -48,28 +62,16 @@ pub(crate) fn preview(view: &dyn View, index: u32) -> String {
     escaped(printer.text.as_bytes(), SHORTENED)
 }
 
-/// How many places hold each value, saturating.
-fn count_uses(view: &dyn View, root: u32) -> Table<u8> {
-    let mut uses = Table::<u8>::default();
-    let mut pending = vec![root];
-    while let Some(index) = pending.pop() {
-        if uses.set(index, uses.get(index).saturating_add(1)) == 0 {
-            pending.extend_from_slice(&view.data(index).items());
-            pending.extend(view.members(index).iter().map(|member| member.value));
-        }
-    }
-    uses
-}
-
 /// A container whose opening is printed.
 struct Open<'v> {
     index: u32,
     children: Children<'v>,
     notation: Notation,
-    /// Whether the last child was a lone item, so that another may follow on its line.
-    packs: bool,
+    /// Whether the last child was an item without children, so that another may follow on its line.
+    may_share_line: bool,
 }
 
+/// A point in the printing to which it can be taken back.
 #[derive(Clone, Copy)]
 struct Mark {
     length: usize,
@@ -80,10 +82,14 @@ struct Mark {
 struct Printer<'v> {
     view: &'v dyn View,
     style: Style,
+    /// How many places hold each value.
     uses: Table<u8>,
     /// Each value's label, or 0.
     labels: Table<u32>,
-    labelled: Vec<u32>,
+    /// The values in the order of their labels.
+    labelled: Stack<u32>,
+    /// Recent answers of [`Printer::short_notation`], each at its index modulo [`REMEMBERED`].
+    short_notations: Vec<Option<(u32, Option<Notation>)>>,
     /// What is not written out yet, and can be taken back.
     text: String,
     column: usize,
@@ -91,11 +97,21 @@ struct Printer<'v> {
 
 impl<'v> Printer<'v> {
     fn new(view: &'v dyn View, style: Style, uses: Table<u8>) -> Self {
-        Self { view, style, uses, labels: Table::default(), labelled: Vec::new(), text: String::new(), column: 0 }
+        Self {
+            view,
+            style,
+            uses,
+            labels: Table::default(),
+            labelled: Stack::default(),
+            short_notations: Vec::new(),
+            text: String::new(),
+            column: 0,
+        }
     }
 
     fn print(&mut self, root: u32, out: &mut dyn Write) -> fmt::Result {
-        let (mut current, mut ancestors) = (self.start(root, 0), Ancestors::new());
+        let mut current = self.open(root, 0).and_then(|opened| self.try_inline(opened, 0));
+        let mut ancestors = Ancestors::new();
         while let Some(parent) = &mut current {
             let depth = ancestors.len() + 1;
             match self.next(parent) {
@@ -110,7 +126,7 @@ impl<'v> Printer<'v> {
                     current = ancestors.pop().map(|ancestor| self.resume(ancestor));
                 }
             }
-            if self.text.len() > 1 << 12 {
+            if self.text.len() > CHUNK {
                 // A trailing blank stays, as a line end would take it back.
                 let kept = self.text.trim_end_matches(' ').len();
                 out.write_str(self.text.drain(..kept).as_str())?;
@@ -126,37 +142,34 @@ impl<'v> Printer<'v> {
                 index: bookmark.index,
                 children: Children::resume(self.view, bookmark, |cell| self.uses.get(cell) > 1),
                 notation: self.view.notation(bookmark.index, BRIEF),
-                packs: false,
+                may_share_line: false,
             },
         }
     }
 
+    /// A list is followed up to a cell that is shared, which needs a label of its own.
     fn next(&self, parent: &mut Open<'v>) -> Option<Child> {
         parent.children.next(self.view, |cell| self.uses.get(cell) > 1)
     }
 
     /// Prints a child of a container that spans lines. Gives the child back if it spans lines too.
     fn child(&mut self, parent: &mut Open<'v>, child: Child, depth: usize) -> Option<Open<'v>> {
-        let mark = self.mark();
-        if parent.packs && matches!(child, Child::Item(_) | Child::Float(_) | Child::Int(_)) {
+        let (mark, is_item) = (self.mark(), matches!(child, Child::Item(_) | Child::Float(_) | Child::Int(_)));
+        if parent.may_share_line && is_item {
             let index = self.lead_in(parent, child, None);
             if index.is_none_or(|index| self.open(index, depth).is_none()) && self.column < WIDTH {
                 return None;
             }
             self.take_back(mark);
         }
-        parent.packs = matches!(child, Child::Item(_) | Child::Float(_) | Child::Int(_));
+        parent.may_share_line = is_item;
         let index = self.lead_in(parent, child, Some(depth))?;
         let Some(opened) = self.open(index, depth) else {
             self.remark(parent, child);
             return None;
         };
-        parent.packs = false;
+        parent.may_share_line = false;
         self.try_inline(opened, depth)
-    }
-
-    fn start(&mut self, index: u32, depth: usize) -> Option<Open<'v>> {
-        self.open(index, depth).and_then(|opened| self.try_inline(opened, depth))
     }
 
     /// Finishes a container on the current line, or gives it back if it does not fit.
@@ -171,6 +184,7 @@ impl<'v> Printer<'v> {
         Some(Open { children: Children::of(self.view, opened.index), ..opened })
     }
 
+    /// Prints the rest of a container with at most `levels` of nesting, and tells whether that fitted the line.
     fn inline(&mut self, parent: &mut Open<'v>, depth: usize, levels: usize) -> bool {
         while let Some(child) = self.next(parent) {
             let opened = self.lead_in(parent, child, None).and_then(|index| self.open(index, depth + 1));
@@ -189,8 +203,10 @@ impl<'v> Printer<'v> {
         let (Notation { separator, arrow, .. }, first) = (&parent.notation, parent.children.taken == 1);
         if !matches!(child, Child::Value(_)) {
             if !first {
-                self.put(separator, Paint::Plain);
-                self.put(" ", Paint::Plain);
+                self.put_with(Paint::Plain, |text| {
+                    text.push_str(separator);
+                    text.push(' ');
+                });
             }
             self.new_line(indent);
         }
@@ -201,7 +217,7 @@ impl<'v> Printer<'v> {
                 None
             }
             Child::Int(value) => {
-                self.put(&format!("{value}"), Paint::Cyan);
+                with_int(value, |digits| self.put(digits, Paint::Cyan));
                 None
             }
             Child::Value(index) => {
@@ -232,38 +248,66 @@ impl<'v> Printer<'v> {
     /// Prints a reference, a whole value that has no children to show, or a container's opening.
     fn open(&mut self, index: u32, depth: usize) -> Option<Open<'v>> {
         if self.labels.get(index) != 0 {
-            self.put(&format!("*{}", self.labels.get(index)), Paint::Yellow);
-            // A short value is repeated, to spare the reader the search.
-            if let Some(notation) = self.short_notation(index).filter(|notation| notation.close.is_empty()) {
-                self.put(&format!(" {}", notation.open), Paint::Faint);
-            }
+            self.reference(index);
             return None;
         }
         let children = Children::of(self.view, index);
         let (is_leaf, is_cut) = (children.is_empty(), depth >= self.style.depth);
         // Python shares its small integers, which says nothing.
         let has_identity = || self.view.has_identity(index) && !matches!(children.data, Data::Int(_));
+        // A long value is labelled even if it has no identity, or repeating it would make the output quadratic.
         let is_shared =
             self.uses.get(index) > 1 && (!is_leaf || has_identity() || self.short_notation(index).is_none());
         if is_shared && (is_leaf || !is_cut) {
             self.labelled.push(index);
             self.labels.set(index, self.labelled.len() as u32);
-            self.put(&format!("&{} ", self.labelled.len()), Paint::Yellow);
+            let label = self.labelled.len();
+            self.put_with(Paint::Yellow, |text| {
+                text.push('&');
+                push_int(text, label);
+                text.push(' ');
+            });
         }
-        let is_long = |name| self.view.notation(name, 4 * SHORTENED).open.len() > 4 * SHORTENED;
+        let is_long = |name| self.view.notation(name, LONGEST_CLASS).open.len() > LONGEST_CLASS;
         let full = self.style.full && (is_leaf || !is_cut) && !self.view.class(index).is_some_and(is_long);
         let notation = self.view.notation(index, if full { usize::MAX } else { SHORTENED });
         self.put(&notation.open, paint(&children.data));
         if !is_leaf && !is_cut {
-            return Some(Open { index, children, notation, packs: false });
+            return Some(Open { index, children, notation, may_share_line: false });
         }
-        self.put(if is_leaf { "" } else { "…" }, Paint::Plain);
+        if !is_leaf {
+            self.put("…", Paint::Plain);
+        }
         self.put(notation.close, Paint::Plain);
         None
     }
 
-    fn short_notation(&self, index: u32) -> Option<Notation> {
-        Some(self.view.notation(index, BRIEF)).filter(|notation| notation.open.chars().count() <= BRIEF)
+    /// Prints the label of a value that was printed before. A short value is repeated, to spare the reader the search.
+    fn reference(&mut self, index: u32) {
+        let label = self.labels.get(index);
+        self.put_with(Paint::Yellow, |text| {
+            text.push('*');
+            push_int(text, label);
+        });
+        if self.short_notation(index).is_some_and(|notation| notation.close.is_empty()) {
+            let remembered = core::mem::take(&mut self.short_notations);
+            if let Some((_, Some(notation))) = &remembered[index as usize % REMEMBERED] {
+                self.put_with(Paint::Faint, |text| text.extend([" ", &notation.open]));
+            }
+            self.short_notations = remembered;
+        }
+    }
+
+    /// The notation of a shared value, if it is short. It is remembered, because a large file is mostly rows that
+    /// share the same few keys and constants.
+    fn short_notation(&mut self, index: u32) -> Option<&Notation> {
+        self.short_notations.resize_with(REMEMBERED, || None);
+        let slot = &mut self.short_notations[index as usize % REMEMBERED];
+        if slot.as_ref().is_none_or(|&(known, _)| known != index) {
+            let notation = self.view.notation(index, BRIEF);
+            *slot = Some((index, (notation.open.chars().count() <= BRIEF).then_some(notation)));
+        }
+        slot.as_ref()?.1.as_ref()
     }
 
     fn close(&mut self, open: &Open<'v>, indent: Option<usize>) {
@@ -284,12 +328,24 @@ impl<'v> Printer<'v> {
         self.text.extend(core::iter::repeat_n(' ', self.column));
     }
 
-    fn put(&mut self, text: &str, paint: Paint) {
-        self.column += text.chars().count();
+    #[inline]
+    fn put(&mut self, words: &str, paint: Paint) {
+        self.put_with(paint, |text| text.push_str(words));
+    }
+
+    /// Prints what `write` adds to the text. The codes for colour take no columns.
+    #[inline]
+    fn put_with(&mut self, paint: Paint, write: impl FnOnce(&mut String)) {
+        let (before, after) = paint.codes(self.style.color);
         if self.style.color {
-            let _ = write!(self.text, "{}", paint.on(text, true));
-        } else {
-            self.text.push_str(text);
+            self.text.push_str(before);
+        }
+        let start = self.text.len();
+        write(&mut self.text);
+        // In UTF-8, only the bytes that continue a character start with the bits 10.
+        self.column += self.text.as_bytes()[start..].iter().filter(|&&byte| byte >> 6 != 0b10).count();
+        if self.style.color {
+            self.text.push_str(after);
         }
     }
 
@@ -300,7 +356,9 @@ impl<'v> Printer<'v> {
     fn take_back(&mut self, mark: Mark) {
         self.text.truncate(mark.length);
         self.column = mark.column;
-        for index in self.labelled.drain(mark.labels..) {
+        while self.labelled.len() > mark.labels
+            && let Some(index) = self.labelled.pop()
+        {
             self.labels.set(index, 0);
         }
     }

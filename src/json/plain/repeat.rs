@@ -71,7 +71,7 @@ impl Sharing for Repeating<'_, '_> {
         if passed.is_costly { self.meet(passed.index) } else { Ok(()) }
     }
 
-    fn before_flush(&mut self) -> Result<()> {
+    fn commit(&mut self) -> Result<()> {
         if self.met.is_some() && self.root.view.size() <= ALWAYS_MEASURED { self.measure() } else { Ok(()) }
     }
 }

@@ -39,8 +39,9 @@ pub(super) trait Sharing {
         false
     }
 
-    /// Text is about to be handed on, after which it cannot be taken back.
-    fn before_flush(&mut self) -> Result<()> {
+    /// What comes next is slow, or hands on text that cannot be taken back. If the value is to be refused, now is the
+    /// better time.
+    fn commit(&mut self) -> Result<()> {
         Ok(())
     }
 }
@@ -133,6 +134,7 @@ impl<'w, S: Sharing> Writer<'w, '_, S> {
             Data::Floats(floats) => self.numbers(floats, plain::float)?,
             Data::Ints(ints) => self.numbers(ints, Form::Int)?,
             Data::BigInt(value) if value.bits() > SLOW_DIGITS_BITS => {
+                self.sharing.commit()?;
                 self.text.form(self.long_integers.entry(index).or_insert_with(|| plain::form(self.view, index)));
             }
             _ => self.text.form(&plain::form(self.view, index)),
@@ -176,7 +178,7 @@ impl<'w, S: Sharing> Writer<'w, '_, S> {
     #[inline]
     fn flush_if_full(&mut self) -> Result<()> {
         if self.text.is_full() {
-            self.sharing.before_flush()?;
+            self.sharing.commit()?;
             self.text.flush()?;
         }
         Ok(())
