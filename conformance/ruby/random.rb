@@ -107,9 +107,22 @@ class Generator
   end
 end
 
+# Ruby dumps a regexp that is among its own instance variables, but cannot load it.
+def load_error(bytes)
+  Marshal.load(bytes)
+  nil
+rescue StandardError => e
+  e.message.b
+end
+
 $VERBOSE = nil
 generator = Generator.new(Integer(ARGV.fetch(0)))
 Integer(ARGV.fetch(1)).times do |number|
   value = generator.root
-  puts JSON.generate({ name: number.to_s, bytes: hex(Marshal.dump(value)), value: Description.of(value) })
+  bytes = Marshal.dump(value)
+  error = load_error(bytes)
+  bad_link = ("bad link" if error&.include?("bad link"))
+  # Another error, as that of Ruby 3.1 for the name Étoile, could hide a bad link that comes after it.
+  redo if error && !bad_link && bytes.include?("I/")
+  puts JSON.generate({ name: number.to_s, bytes: hex(bytes), value: Description.of(value), error: bad_link })
 end

@@ -14,12 +14,12 @@ pub struct Case {
 /// The first entry whose name starts the job's name counts.
 type Excesses = &'static [(&'static str, u64)];
 
-const RUBY_LEVEL: Excesses = &[("to-json --exact", 896), ("to-json", 192), ("", 96)];
+const RUBY_LEVEL: Excesses = &[("to-json --exact", 896), ("to-json", 192)];
 const OCAML_LEVEL_WITH_STRINGS: Excesses = &[("diff", 64)];
 const OCAML_LEVEL_WITH_CODE: Excesses = &[("to-json --exact", 320)];
 /// Serde goes round a cycle until its limit on depth, and holds the container's children at each turn.
 const CYCLE: Excesses = &[("serde", 2048), ("to-json", 128)];
-const VARIABLE: Excesses = &[("to-json", 128)];
+const VARIABLE: Excesses = &[("to-json --exact", 0), ("to-json", 128)];
 
 impl Case {
     const fn exceeding(self, excesses: Excesses) -> Self {

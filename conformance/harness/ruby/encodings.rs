@@ -48,7 +48,7 @@ fn is_complete(name: &str) -> [bool; 2] {
         || ["Shift_JIS", "GBK", "GB2312", "GB18030", "EUC-KR", "CP949", "CP51932"].contains(&name);
     [
         both || ["EUC-JP", "eucJP-ms", "Windows-31J", "CP950", "CP951"].contains(&name) || name.starts_with("Big5"),
-        both && name != "Windows-1255",
+        both && !["Windows-1255", "GB18030"].contains(&name),
     ]
 }
 

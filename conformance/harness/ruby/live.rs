@@ -1,7 +1,7 @@
 //! Against Ruby 3.1 and Ruby 4.0.
 
-use super::{NEWEST, RUBIES, Vector, check_building, check_reading, golden_text, has_encoded_class, script};
-use crate::support::run;
+use super::{NEWEST, RUBIES, Vector, check_building, check_reading, golden_text, has_encoded_class, script, verdict};
+use crate::support::{run, unhex};
 use marshalry::ruby::Document;
 use std::process::Command;
 
@@ -27,7 +27,10 @@ fn live_random_values_are_built_as_marshal_dump_writes_them() {
             if !has_encoded_class(&vector) {
                 check_building(&vector);
             }
-            check_reading(&vector);
+            match vector.error {
+                Some(_) => assert!(verdict(&unhex(&vector.bytes)).is_err(), "{}", vector.bytes),
+                None => check_reading(&vector),
+            }
         }
     }
 }
