@@ -20,13 +20,12 @@ use num_bigint::BigInt;
 /// ```
 /// use marshalry::ocaml::Document;
 ///
-/// let mut document = Document::new();
-/// let mut builder = document.builder();
-/// let (name, one, two) = (builder.str("a"), builder.int(1), builder.int(2));
-/// let numbers = builder.list([one, two])?;
-/// let root = builder.tuple([numbers, name])?;
-/// builder.set_root(root)?;
-/// assert_eq!(format!("{:?}", document.root()), r#"([1; 2], "a")"#);
+/// let document = Document::build(|builder| {
+///     let (name, one, two) = (builder.str("a"), builder.int(1), builder.int(2));
+///     let numbers = builder.list([one, two])?;
+///     builder.tuple([numbers, name])
+/// })?;
+/// assert_eq!(document.to_string(), r#"([1; 2], "a")"#);
 /// assert!(document.to_bytes()?.ends_with(b"\xa0\xa0\x41\xa0\x42\x40\x21a"));
 /// # Ok::<(), marshalry::Error>(())
 /// ```
@@ -345,7 +344,7 @@ impl Builder<'_, '_> {
     ///
     /// [`LimitExceeded`](ErrorKind::LimitExceeded) if the document grows past 4 GiB.
     pub fn import(&mut self, value: Value<'_>) -> Result<Id> {
-        let (source, target) = (value.arena, &mut self.document.arena);
+        let (source, target) = (value.arena(), &mut self.document.arena);
         let mut import = Import::new(source);
         let copy = |import: &mut Import<'_>, target: &mut Arena<'_>, edge| {
             let index = node::resolve(source, edge);

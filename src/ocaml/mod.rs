@@ -8,7 +8,8 @@
 //! | read what `Marshal.to_string` wrote | [`Document`], and [`Value`] to look inside |
 //! | read a channel of several values | [`Stream`], `ReadStream` |
 //! | read or rewrite a `.cmi`, `.cmt`, `.cmo`, `.cma`, `.cmx` or `.cmxa` | [`CompilerFile`] |
-//! | make or change values | [`Document::builder`] |
+//! | `match` on a value, or find one by its path | [`Value::data`], [`Value::pointer`] |
+//! | make or change values | [`Document::build`], [`Document::builder`] |
 //! | read a library's own custom blocks | [`ReadOptions::custom`] |
 //! | learn what is checked, and how values look in JSON | the [`guide`] |
 //!

@@ -46,8 +46,7 @@ fn depth(json: &Json) -> usize {
 for_all_documents!(pointers_and_serde_agree_with_plain_json, |format, bytes, document| 'check: {
     let (root, mut text) = (document.root(), String::new());
     if let Err(error) = file::<format::Kind>(&bytes).to_json(&mut text) {
-        // An OCaml value does not know that the limit on repetition was lowered.
-        assert!(error.kind() == marshalry::ErrorKind::LimitExceeded || serialized(root).is_err());
+        assert!(serde_json::to_string(&root).is_err(), "{error}");
         break 'check false;
     }
     // serde_json itself cannot read the deepest values and the largest numbers.

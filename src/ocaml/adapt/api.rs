@@ -17,17 +17,16 @@ write_to!(CompilerFile);
 
 impl Value<'_> {
     fn view(self) -> impl View {
-        DocumentView::new(self.arena)
+        DocumentView::new(self.arena())
     }
 
     fn as_shown<R>(self, look: impl FnOnce(&dyn View, u32) -> R) -> R {
         look(&self.view(), self.index)
     }
 
-    /// An OCaml document does not keep the limits that it was parsed with.
     #[cfg(feature = "serde")]
     fn limits(self) -> crate::Limits {
-        crate::Limits::new()
+        self.document.limits
     }
 
     fn spells(self, text: &str) -> bool {

@@ -94,7 +94,7 @@ impl<'d> Value<'d> {
     /// ```
     #[inline]
     pub fn children(self) -> Items<'d> {
-        Items { document: self.arena, rest: node::fields(self.arena, self.arena.node(self.index)).iter() }
+        Items { document: self.document, rest: node::fields(self.arena(), self.arena().node(self.index)).iter() }
     }
 
     /// The number of a block's fields, of a string's bytes or of a float array's floats. The cell of a list has two
@@ -110,6 +110,6 @@ impl<'d> Value<'d> {
     /// Whether the value is `None`. That is the integer 0, as are `()`, `[]` and `false`.
     #[inline]
     pub fn is_none(self) -> bool {
-        node::is_nil(self.arena.node(self.index))
+        node::is_nil(self.arena().node(self.index))
     }
 }

@@ -4,7 +4,7 @@ use super::{Value, node};
 use crate::ocaml::primitive::header::Counts;
 use crate::ocaml::spec::{HeaderKind, Tag, default_colour};
 use crate::wire::{Arena, Node, Reachable};
-use crate::{Id, Result};
+use crate::{Id, Limits, Result};
 use alloc::{borrow::Cow, vec::Vec};
 use core::fmt;
 
@@ -27,6 +27,8 @@ pub struct Document<'a> {
     pub(crate) root: u32,
     pub(crate) packaging: Packaging,
     pub(crate) trailing: Cow<'a, [u8]>,
+    /// What it was parsed with. They bound what `Serialize` makes of its values.
+    pub(crate) limits: Limits,
 }
 
 /// How the value as a whole is written: all that it takes, besides the values, to give the same bytes back.
@@ -75,13 +77,13 @@ impl<'a> Document<'a> {
     }
 
     pub(crate) fn assemble(arena: Arena<'a>, root: u32, packaging: Packaging) -> Self {
-        Self { arena, root, packaging, trailing: Cow::Borrowed(&[]) }
+        Self { arena, root, packaging, trailing: Cow::Borrowed(&[]), limits: Limits::new() }
     }
 
     /// The outermost value.
     #[inline]
     pub fn root(&self) -> Value<'_> {
-        Value::new(&self.arena, self.root)
+        Value::new(self, self.root)
     }
 
     /// The root and every value in it, in the order written. A shared value comes once, so this ends on cycles.
@@ -101,7 +103,7 @@ impl<'a> Document<'a> {
         let children = move |node| if is_value(node) { node::fields(arena, node) } else { arena.children(node) };
         let mut reachable = Reachable::new(arena, &self.root, children);
         reachable.first_single = node::small_ints(arena);
-        reachable.filter(move |index| is_value(arena.node(*index))).map(|index| Value::new(arena, index))
+        reachable.filter(move |index| is_value(arena.node(*index))).map(|index| Value::new(self, index))
     }
 
     /// The value that an id names.
@@ -111,7 +113,7 @@ impl<'a> Document<'a> {
     /// [`ForeignId`](crate::ErrorKind::ForeignId) for an id of another document.
     #[inline]
     pub fn get(&self, id: Id) -> Result<Value<'_>> {
-        Ok(Value::new(&self.arena, self.arena.index(id)?))
+        Ok(Value::new(self, self.arena.index(id)?))
     }
 
     /// Whether the value was read from compressed data, and so is written compressed.
@@ -127,7 +129,13 @@ impl<'a> Document<'a> {
     /// Detaches the document from its input.
     pub fn into_owned(self) -> Document<'static> {
         let trailing = self.trailing.into_owned().into();
-        Document { arena: self.arena.into_owned(), root: self.root, packaging: self.packaging, trailing }
+        Document {
+            arena: self.arena.into_owned(),
+            root: self.root,
+            packaging: self.packaging,
+            trailing,
+            limits: self.limits,
+        }
     }
 }
 

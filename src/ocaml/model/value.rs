@@ -1,8 +1,8 @@
 //! A handle on one value of a document.
 
 use super::custom::Custom;
-use super::node;
 use super::view::DocumentView;
+use super::{Document, node};
 use crate::ocaml::primitive::bigarray::Bigarray;
 use crate::ocaml::primitive::custom::Decoded;
 use crate::ocaml::spec::Kind;
@@ -12,7 +12,7 @@ use alloc::{borrow::Cow, string::String};
 use core::{fmt, iter::FusedIterator, slice};
 use num_bigint::BigInt;
 
-/// One value of a [`Document`](super::Document). An accessor gives `None` for a value of another kind.
+/// One value of a [`Document`]. An accessor gives `None` for a value of another kind.
 ///
 /// ```
 /// use marshalry::ocaml::{Document, Kind};
@@ -27,35 +27,40 @@ use num_bigint::BigInt;
 /// ```
 #[derive(Clone, Copy)]
 pub struct Value<'d> {
-    pub(crate) arena: &'d Arena<'d>,
+    pub(crate) document: &'d Document<'d>,
     pub(crate) index: u32,
 }
 
 impl<'d> Value<'d> {
     #[inline]
-    pub(crate) fn new(arena: &'d Arena<'d>, edge: u32) -> Self {
-        Self { arena, index: node::resolve(arena, edge) }
+    pub(crate) fn new(document: &'d Document<'d>, edge: u32) -> Self {
+        Self { document, index: node::resolve(&document.arena, edge) }
+    }
+
+    #[inline]
+    pub(crate) fn arena(self) -> &'d Arena<'d> {
+        &self.document.arena
     }
 
     #[inline]
     fn of_kind(self, kind: Kind) -> Option<Node> {
-        Some(self.arena.node(self.index)).filter(|node| node::kind(*node) == kind)
+        Some(self.arena().node(self.index)).filter(|node| node::kind(*node) == kind)
     }
 
     fn content(self) -> Option<Decoded<'d>> {
-        Custom::of(self.arena, self.of_kind(Kind::Custom)?).content()
+        Custom::of(self.arena(), self.of_kind(Kind::Custom)?).content()
     }
 
     /// The value's identity. Integers and empty blocks have none in OCaml, so their ids tell nothing.
     #[inline]
     pub fn id(self) -> Id {
-        self.arena.id(self.index)
+        self.arena().id(self.index)
     }
 
     /// What the value is.
     #[inline]
     pub fn kind(self) -> Kind {
-        node::kind(self.arena.node(self.index))
+        node::kind(self.arena().node(self.index))
     }
 
     /// The integer 0 or 1.
@@ -90,7 +95,7 @@ impl<'d> Value<'d> {
     /// Any string.
     #[inline]
     pub fn as_bytes(self) -> Option<&'d [u8]> {
-        self.of_kind(Kind::String).map(|node| self.arena.bytes(node))
+        self.of_kind(Kind::String).map(|node| self.arena().bytes(node))
     }
 
     /// Any string, with U+FFFD for what is not UTF-8.
@@ -105,20 +110,20 @@ impl<'d> Value<'d> {
 
     /// The identifier and the payload of any custom block.
     pub fn as_custom(self) -> Option<(&'d str, &'d [u8])> {
-        let custom = Custom::of(self.arena, self.of_kind(Kind::Custom)?);
+        let custom = Custom::of(self.arena(), self.of_kind(Kind::Custom)?);
         Some((custom.identifier, custom.payload))
     }
 
     /// The offset of a code pointer, and the digest of the program that it points into.
     pub fn as_code_pointer(self) -> Option<(u32, &'d [u8])> {
-        let (digest, offset) = node::pointer_parts(self.arena, self.of_kind(Kind::CodePointer)?);
-        Some((offset, self.arena.bytes(self.arena.node(digest))))
+        let (digest, offset) = node::pointer_parts(self.arena(), self.of_kind(Kind::CodePointer)?);
+        Some((offset, self.arena().bytes(self.arena().node(digest))))
     }
 
     /// The offset in bytes of an infix pointer, and the closure that it points into.
     pub fn as_infix(self) -> Option<(u32, Self)> {
-        let (closure, offset) = node::pointer_parts(self.arena, self.of_kind(Kind::Infix)?);
-        Some((offset, Self::new(self.arena, closure)))
+        let (closure, offset) = node::pointer_parts(self.arena(), self.of_kind(Kind::Infix)?);
+        Some((offset, Self::new(self.document, closure)))
     }
 
     /// A block's tag: the number of its constructor, or 0 for a tuple, a record or an array.
@@ -130,7 +135,8 @@ impl<'d> Value<'d> {
     /// A block's fields. For the items of a list, see [`list`](Self::list).
     #[inline]
     pub fn items(self) -> Option<Items<'d>> {
-        self.of_kind(Kind::Block).map(|node| Items { document: self.arena, rest: self.arena.children(node).iter() })
+        self.of_kind(Kind::Block)
+            .map(|node| Items { document: self.document, rest: self.arena().children(node).iter() })
     }
 
     /// One field of a block.
@@ -153,7 +159,7 @@ impl<'d> Value<'d> {
         let (mut end, mut length) = (self.index, 0usize);
         // Brent's method finds a cycle without memory: note the cell at each power of two, and see if it comes again.
         let mut noted = end;
-        while let Some((_, tail)) = node::pair(self.arena, end) {
+        while let Some((_, tail)) = node::pair(self.arena(), end) {
             (end, length) = (tail, length + 1);
             if end == noted {
                 return None;
@@ -161,26 +167,26 @@ impl<'d> Value<'d> {
                 noted = end;
             }
         }
-        node::is_nil(self.arena.node(end)).then_some(List { rest: self, length })
+        node::is_nil(self.arena().node(end)).then_some(List { rest: self, length })
     }
 
     /// The floats of a float array. OCaml writes an empty one as an empty block, which counts too.
     pub fn floats(self) -> Option<impl ExactSizeIterator<Item = f64> + DoubleEndedIterator + Clone + use<'d>> {
         let empty = || self.of_kind(Kind::Block).filter(|node| node.extra == 0 && node.len() == 0);
-        self.of_kind(Kind::FloatArray).or_else(empty).map(|node| node::floats(self.arena, node))
+        self.of_kind(Kind::FloatArray).or_else(empty).map(|node| node::floats(self.arena(), node))
     }
 }
 
 impl fmt::Debug for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        view::debug(&DocumentView::new(self.arena), self.index, f)
+        view::debug(&DocumentView::new(self.arena()), self.index, f)
     }
 }
 
 /// Compares the values, whatever their spelling and sharing. Floats compare by their bits.
 impl PartialEq<Value<'_>> for Value<'_> {
     fn eq(&self, other: &Value<'_>) -> bool {
-        view::equal(&DocumentView::new(self.arena), self.index, &DocumentView::new(other.arena), other.index)
+        view::equal(&DocumentView::new(self.arena()), self.index, &DocumentView::new(other.arena()), other.index)
     }
 }
 
@@ -189,11 +195,11 @@ impl Eq for Value<'_> {}
 /// The fields of a block.
 #[derive(Clone)]
 pub struct Items<'d> {
-    pub(super) document: &'d Arena<'d>,
+    pub(super) document: &'d Document<'d>,
     pub(super) rest: slice::Iter<'d, u32>,
 }
 
-slice_iterator!(Items -> Value<'d>, |arena, edge| Value::new(arena, *edge));
+slice_iterator!(Items -> Value<'d>, |document, edge| Value::new(document, *edge));
 
 /// The items of a list.
 #[derive(Clone, Debug)]
@@ -207,7 +213,7 @@ impl<'d> Iterator for List<'d> {
 
     #[inline]
     fn next(&mut self) -> Option<Value<'d>> {
-        let (head, tail) = node::pair(self.rest.arena, self.rest.index)?;
+        let (head, tail) = node::pair(self.rest.arena(), self.rest.index)?;
         (self.rest.index, self.length) = (tail, self.length - 1);
         Some(Value { index: head, ..self.rest })
     }

@@ -5,7 +5,6 @@ use super::{node, notation};
 use crate::ocaml::primitive::custom::Decoded;
 use crate::ocaml::primitive::literal;
 use crate::ocaml::spec::{Kind, Tag};
-#[cfg(feature = "json")]
 use crate::view::Form;
 use crate::view::{Data, Notation, Spelling, Table, View};
 use crate::wire::{Arena, Node, path};
@@ -146,7 +145,6 @@ impl View for DocumentView<'_> {
         literal::float(value)
     }
 
-    #[cfg(feature = "json")]
     fn plain(&self, index: u32) -> Option<Form<'_>> {
         let node = self.arena.node(index);
         match node::kind(node) {
@@ -175,7 +173,6 @@ impl View for DocumentView<'_> {
 }
 
 /// An infix or a code pointer in both forms of JSON. `hole` gives what stands for the edge to a closure.
-#[cfg(feature = "json")]
 pub(crate) fn pointer_form(arena: &Arena<'_>, node: Node, hole: impl Fn(u32) -> u32) -> Form<'static> {
     let (base, offset) = node::pointer_parts(arena, node);
     let form = Form::tagged(node::kind(node).name(), Form::Int(offset.into()));

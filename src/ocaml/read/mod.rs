@@ -87,7 +87,7 @@ impl Document<'static> {
         packaging.misstated = (stated != actual).then_some(Misstated { stated, actual });
         packaging.colour = parsed.colour.unwrap_or(packaging.colour);
         packaging.padding = parsed.padding;
-        Ok(Self::assemble(parsed.arena, parsed.root, packaging))
+        Ok(Self { limits: options.limits, ..Self::assemble(parsed.arena, parsed.root, packaging) })
     }
 
     /// Gives the document the bytes that it was read from. A compressed one has its own payload already.
@@ -95,7 +95,7 @@ impl Document<'static> {
         if self.is_compressed() {
             self
         } else {
-            Document::assemble(self.arena.attach(input), self.root, self.packaging)
+            Document { limits: self.limits, ..Document::assemble(self.arena.attach(input), self.root, self.packaging) }
         }
     }
 }
