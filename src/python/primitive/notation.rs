@@ -5,7 +5,9 @@ use super::number::{DIGIT_BITS, Digits, shortest_float_text, small_magnitude};
 use super::text;
 use crate::python::spec::{Kind, ReleaseSpec, Shape, Tag, mark, spec_of};
 use crate::view::Notation;
-use crate::wire::{Node, text::is_printable};
+use crate::wire::Node;
+use crate::wire::decimal::{with_float, with_int};
+use crate::wire::text::{is_printable, is_printable_ascii};
 use alloc::{format, string::String};
 use core::fmt::Write;
 
@@ -41,7 +43,7 @@ pub(crate) fn brief(node: Node, bytes: &[u8], release: &ReleaseSpec, limit: usiz
         Some(Scalar::None) => "None".into(),
         Some(Scalar::Bool(value)) => if value { "True" } else { "False" }.into(),
         Some(Scalar::Constant(name)) => name.into(),
-        Some(Scalar::Int(value)) => format!("{value}{suffix}"),
+        Some(Scalar::Int(value)) => with_int(value, |digits| String::from(digits) + suffix),
         Some(Scalar::Big(digits)) => big(digits, limit) + suffix,
         Some(Scalar::Float(value)) => float(value),
         Some(Scalar::Complex(real, imaginary)) => complex(real, imaginary),
@@ -79,6 +81,10 @@ fn big(value: Digits<'_>, limit: usize) -> String {
 }
 
 fn float(value: f64) -> String {
+    // Without an exponent, Python writes a float as Rust does.
+    if (1e-4..1e16).contains(&value.abs()) {
+        return with_float(value, |text| text.into());
+    }
     let text = shortest_float_text(value);
     if text.contains(['.', 'e', 'n']) { text } else { text + ".0" }
 }
@@ -92,6 +98,17 @@ fn complex(real: f64, imaginary: f64) -> String {
 }
 
 fn quoted(prefix: &str, kind: Kind, points: impl Iterator<Item = u32> + Clone, bytes: &[u8], limit: usize) -> String {
+    // Most strings are short and need no escape, and `show` and `explain` print millions of them.
+    let is_plain =
+        bytes.len() <= limit && is_printable_ascii(bytes) && !bytes.iter().any(|&c| c == b'\'' || c == b'\\');
+    if is_plain && let Ok(text) = str::from_utf8(bytes) {
+        let mut out = String::with_capacity(prefix.len() + text.len() + "''".len());
+        out.push_str(prefix);
+        out.push('\'');
+        out.push_str(text);
+        out.push('\'');
+        return out;
+    }
     let has = |c: char| points.clone().take(limit).any(|point| point == u32::from(c));
     let quote = if has('\'') && !has('"') { '"' } else { '\'' };
     let mut out = format!("{prefix}{quote}");
@@ -126,6 +143,7 @@ mod tests {
     #[test]
     fn numbers() {
         assert_eq!([1.0, 1e22, f64::NAN].map(float), ["1.0", "1e+22", "nan"]);
+        assert_eq!([1e-4, 9e-5, -1e15, 1e16].map(float), ["0.0001", "9e-05", "-1000000000000000.0", "1e+16"]);
         assert_eq!([complex(0.0, 1.0), complex(-0.0, 0.5), complex(1.5, -2.0)], ["1j", "(-0+0.5j)", "(1.5-2j)"]);
     }
 

@@ -2,7 +2,8 @@
 
 use crate::python::spec::{Kind, ReleaseSpec, Shape, spec_of};
 use crate::wire::Node;
-use alloc::{format, string::String};
+use crate::wire::decimal::with_int;
+use alloc::string::String;
 
 /// What the paths into a code object start with.
 pub(crate) const CODE: &str = "code";
@@ -23,10 +24,13 @@ pub(crate) fn field_name(parent: Node, release: &ReleaseSpec, position: usize) -
 /// The part of a path that leads from a container to one of its children. In a mapping, the step to a value shows its
 /// key, which `key` prints.
 pub(crate) fn step(parent: Node, release: &ReleaseSpec, position: usize, key: impl FnOnce() -> String) -> String {
+    // `explain` asks for a step for each value, and `format!` would take most of its time.
     match (field_name(parent, release, position), spec_of(parent).shape) {
-        (Some(name), _) => format!(".{name}"),
-        (_, Shape::Pairs) if position.is_multiple_of(2) => format!(".keys[{}]", position / 2),
-        (_, Shape::Pairs) => format!("[{}]", key()),
-        _ => format!("[{position}]"),
+        (Some(name), _) => [".", name].concat(),
+        (_, Shape::Pairs) if position.is_multiple_of(2) => {
+            with_int(position / 2, |number| [".keys[", number, "]"].concat())
+        }
+        (_, Shape::Pairs) => ["[", &key(), "]"].concat(),
+        _ => with_int(position, |number| ["[", number, "]"].concat()),
     }
 }

@@ -5,6 +5,7 @@ use super::reader::{Reader, Step, Tables, UNTIL_END};
 use crate::python::model::code;
 use crate::python::primitive::{notation, path};
 use crate::python::spec::{Field, Release, ReleaseSpec, Shape, Tag, spec_of};
+use crate::wire::decimal::with_int;
 use crate::wire::text::BRIEF;
 use crate::wire::{Input, Row, Trace};
 use crate::{Error, ErrorKind};
@@ -56,11 +57,14 @@ impl Tables {
 
 impl<I: Input, T: Trace> Reader<'_, I, T> {
     fn emit(&mut self, start: usize, depth: usize, tag: &'static str, slot: Option<usize>, meaning: String) {
-        let step = depth
+        let mut place = depth
             .checked_sub(1)
+            .filter(|_| tag != self.release.end.name())
             .map(|level| self.tables.step_at(level, self.input.bytes(), self.release))
             .unwrap_or_default();
-        let place = if tag == self.release.end.name() { "" } else { step.trim_start_matches('.') }.into();
+        if place.starts_with('.') {
+            place.remove(0);
+        }
         let bytes = self.input.since(start);
         self.trace.row(Row { offset: start, bytes, depth, place, tag, slot, meaning, ..Row::default() });
     }
@@ -70,11 +74,11 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
         let meaning = match step {
             Step::Value(index) if tag.spec().shape == Shape::Marker => {
                 let slot = self.input.since(start).last_chunk().map_or(0, |&slot| u32::from_le_bytes(slot));
-                format!("slot {slot}: {}", brief(index))
+                with_int(slot, |slot| ["slot ", slot, ": ", &brief(index)].concat())
             }
             Step::Value(index) => brief(index),
             Step::Opened(UNTIL_END | 0) => tag.spec().kind.name().into(),
-            Step::Opened(count) => format!("{} of {count}", tag.spec().kind),
+            Step::Opened(count) => with_int(count, |count| [tag.spec().kind.name(), " of ", count].concat()),
             Step::End => {
                 let kind = self
                     .tables
@@ -82,7 +86,7 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
                     .last()
                     .map_or("", |frame| spec_of(self.tables.arena.node(frame.index)).kind.name());
                 let drops_key = self.tables.children_at(self.tables.frames.len().saturating_sub(1)).len() % 2 == 1;
-                format!("end of the {kind}{}", if drops_key { "; the last key is dropped" } else { "" })
+                ["end of the ", kind, if drops_key { "; the last key is dropped" } else { "" }].concat()
             }
         };
         let depth = self.tables.frames.len() - usize::from(matches!(step, Step::Opened(_)));
