@@ -6,7 +6,6 @@ use clap::{Args, ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand
 use marshalry::envelope::Wrapper;
 use marshalry::python::{ReadOptions, Release};
 use marshalry::{FileOptions, Format, Limits};
-use std::env;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -43,11 +42,10 @@ pub struct Arguments {
 
 impl Arguments {
     /// Exits on wrong usage, and after the help.
-    pub fn from_environment() -> Self {
-        let arguments: Vec<OsString> = env::args_os().collect();
+    pub fn from_list(arguments: &[OsString]) -> Self {
         let escaped: Vec<String> = arguments.iter().map(|it| escape::text(it.as_encoded_bytes())).collect();
         let command = || Self::command().color(color_choice(&escaped));
-        let parsed = command().try_get_matches_from(&arguments).and_then(|matches| Self::from_arg_matches(&matches));
+        let parsed = command().try_get_matches_from(arguments).and_then(|matches| Self::from_arg_matches(&matches));
         // clap would repeat a stray file name as it is, so its error is made of the escaped ones.
         parsed.unwrap_or_else(|error| command().try_get_matches_from(&escaped).err().unwrap_or(error).exit())
     }

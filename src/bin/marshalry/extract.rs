@@ -5,13 +5,14 @@ use crate::content::Content;
 use crate::failure::{Failure, InFile, Result, Status};
 use crate::identity::Identity;
 use crate::input::is_standard;
+use crate::messages::Level;
 use crate::parallel::{Job, Purpose};
-use crate::paths::{Named, container, has_extension, has_usual_extension, inside, name_of};
+use crate::paths::{Named, PYC_EXTENSIONS, container, has_extension, has_usual_extension, inside, name_of};
 use crate::replace::Replacement;
 use crate::report::Report;
 use crate::walk::{self, COMPRESSED_EXTENSIONS};
 use crate::{Context, escape};
-use marshalry::envelope::{Archive, ArchiveKind, Find, Member};
+use marshalry::envelope::{Archive, ArchiveKind, Find, Item, Member};
 use marshalry::{File, Format};
 use std::fs;
 use std::io::{self, Write};
@@ -29,7 +30,7 @@ enum Origin {
     /// The path is an error if the member's name would lead out of the folder.
     Member(Member<'static>, Result<PathBuf>),
     Find(Find<'static>, PathBuf),
-    Whole(Vec<u8>, PathBuf),
+    Whole(Box<Content>, PathBuf),
     Unreadable(Failure),
 }
 
@@ -45,7 +46,7 @@ pub fn run(arguments: &Extract, context: &mut Context) -> Result<Status> {
         Named::Members { archive, folder } => add_members(&archive, &folder, path, Path::new(""), &mut tasks),
         named => {
             let content = named.into_file(path).and_then(|source| source.load(path, common)).in_file(path)?;
-            context.alone(|report| add_data(&content, path, report, &mut tasks)).in_file(path)?;
+            context.alone(|report| add_data(content, path, report, &mut tasks)).in_file(path)?;
         }
     }
     let target = Target { folder, input: Identity::of(container(path)), force: arguments.force };
@@ -93,17 +94,16 @@ fn inner_archive(member: &Member<'static>, path: &Path) -> Result<Option<Archive
 }
 
 /// Adds a file that is no archive: what is inside its wrappers, or else what `find` finds in it.
-fn add_data(content: &Content, path: &Path, report: &mut Report<'_>, tasks: &mut Vec<Task>) -> Result<()> {
+fn add_data(content: Content, path: &Path, report: &mut Report<'_>, tasks: &mut Vec<Task>) -> Result<()> {
     let name = Path::new(path.file_name().filter(|_| !is_standard(path)).unwrap_or("input".as_ref()));
     if let Some(refusal) = content.refusal() {
         return Err(refusal);
     }
-    content.say_what_came_off(path, report);
     if content.is_marshal_data() {
-        let origin = Origin::Whole(content.innermost().bytes().to_vec(), unwrapped_name(name, content));
-        tasks.push(Task { path: path.into(), origin });
+        tasks.push(Task { path: path.into(), origin: Origin::Whole(Box::new(content), name.into()) });
         return Ok(());
     }
+    content.say_what_came_off(path, report);
     tasks.extend(content.innermost().find().map(|find| match find {
         Ok(find) => Task { path: inside(path, find.place()), origin: Origin::Find(find, name.into()) },
         Err(error) => Task { path: path.into(), origin: Origin::Unreadable(error.into()) },
@@ -111,24 +111,17 @@ fn add_data(content: &Content, path: &Path, report: &mut Report<'_>, tasks: &mut
     Ok(())
 }
 
-/// `specs.4.8` for `specs.4.8.gz`.
-fn unwrapped_name(name: &Path, content: &Content) -> PathBuf {
-    let came_off = !content.innermost().wrappers().is_empty() && has_extension(name, COMPRESSED_EXTENSIONS);
-    if came_off { name.with_extension("") } else { name.into() }
-}
-
 /// Whether a file was written.
 fn extract(task: Task, all_files: bool, target: &Target<'_>, report: &mut Report<'_>) -> Result<bool> {
     let Task { path, origin } = task;
     match origin {
         Origin::Unreadable(failure) => return Err(failure),
-        Origin::Whole(bytes, destination) => target.write(&destination, &bytes)?,
+        Origin::Whole(content, destination) => write_data(&content, &path, destination, target, report)?,
         Origin::Find(find, name) => {
-            let item = find.to_item();
+            let item = loadable(&find, &path, report);
             let is_pyc = File::new(item.bytes()).is_ok_and(|file| file.format() == Format::Pyc);
-            let mut destination = name.into_os_string();
-            destination.push(format!("{}.{}", find.place(), if is_pyc { "pyc" } else { "marshal" }));
-            target.write(destination.as_ref(), item.bytes())?;
+            let extension = if is_pyc { "pyc" } else { "marshal" };
+            target.write(&extended(name, &format!("{}.{extension}", find.place())), item.bytes())?;
         }
         Origin::Member(member, destination) => {
             let is_usual = has_usual_extension(&path);
@@ -137,7 +130,7 @@ fn extract(task: Task, all_files: bool, target: &Target<'_>, report: &mut Report
             }
             let content = Content::new(member.read()?);
             if is_usual || content.is_marshal_data() {
-                target.write(&unwrapped_name(&destination?, &content), content.unwrapped(&path, report)?.bytes())?;
+                write_data(&content, &path, destination?, target, report)?;
             } else if all_files {
                 target.write(&destination?, content.packed())?;
             } else {
@@ -146,6 +139,49 @@ fn extract(task: Task, all_files: bool, target: &Target<'_>, report: &mut Report
         }
     }
     Ok(true)
+}
+
+/// Writes what is inside the wrappers, under a name that says what it is now.
+fn write_data(
+    content: &Content,
+    path: &Path,
+    mut name: PathBuf,
+    target: &Target<'_>,
+    report: &mut Report<'_>,
+) -> Result<()> {
+    let item = content.unwrapped(path, report)?;
+    if !item.wrappers().is_empty() && has_extension(&name, COMPRESSED_EXTENSIONS) {
+        name.set_extension("");
+    }
+    let is_bare = File::new(item.bytes()).is_ok_and(|file| file.format() == Format::Python);
+    let whole = is_bare.then(|| item.find().flatten().next()).flatten().filter(|find| find.bytes() == item.bytes());
+    match whole.map(|find| loadable(&find, path, report)) {
+        Some(pyc) if pyc.bytes() != item.bytes() && !has_extension(&name, PYC_EXTENSIONS) => {
+            target.write(&extended(name, ".pyc"), pyc.bytes())
+        }
+        Some(pyc) => target.write(&name, pyc.bytes()),
+        None => target.write(&name, item.bytes()),
+    }
+}
+
+/// The find as a file that its language loads, which for bare code means with a header.
+fn loadable(find: &Find<'static>, path: &Path, report: &mut Report<'_>) -> Item<'static> {
+    let item = find.to_item();
+    if let [chosen, others @ ..] = find.candidates()
+        && !others.is_empty()
+        && item.bytes() != find.bytes()
+    {
+        let others: Vec<_> = others.iter().map(|release| release.name()).collect();
+        let doubt = format!("it gets the header of {chosen}, but could also be of {}", others.join(" or "));
+        report.say(Level::Warning, path, &format!("{doubt}. fix-header with --python writes another"));
+    }
+    item
+}
+
+fn extended(name: PathBuf, ending: &str) -> PathBuf {
+    let mut name = name.into_os_string();
+    name.push(ending);
+    name.into()
 }
 
 /// Most of a program is libraries, which their first bytes rule out without unpacking them.

@@ -30,6 +30,7 @@ use failure::{Failure, Result, Status};
 use marshalry::ShowOptions;
 use messages::{Level, Messages};
 use output::{Output, wants_color};
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 /// What every job needs.
@@ -40,8 +41,13 @@ struct Context<'a> {
     shows_progress: bool,
 }
 
-fn main() -> ExitCode {
-    let Arguments { command, common } = Arguments::from_environment();
+pub fn main() -> ExitCode {
+    ExitCode::from(run_command(&std::env::args_os().collect::<Vec<_>>()))
+}
+
+/// Runs the command and gives its exit status. The Python package compiles this file as a library, and calls this.
+pub fn run_command(arguments: &[OsString]) -> u8 {
+    let Arguments { command, common } = Arguments::from_list(arguments);
     let messages = Messages::new(common.color);
     for flag in common.excessive_limits() {
         messages.print(Level::Warning, &format!("{flag} is taken as 2G, the most that a document can address"));
@@ -62,7 +68,7 @@ fn main() -> ExitCode {
         messages.print(Level::Error, &failure.message);
         failure.status
     });
-    ExitCode::from(status as u8)
+    status as u8
 }
 
 /// Progress would garble a listing that goes to the same terminal, also through a pager.
