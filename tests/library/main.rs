@@ -8,7 +8,17 @@ mod support;
 
 use arbitrary::{Arbitrary, Unstructured};
 use marshalry::{ocaml, python, ruby};
-use std::fs;
+use std::{fs, sync::LazyLock};
+
+/// The inputs of each format, made once for all tests.
+mod inputs {
+    #![allow(non_upper_case_globals, reason = "each has the name of its format's module")]
+    use super::{LazyLock, inputs};
+
+    pub static python: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| inputs("python"));
+    pub static ruby: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| inputs("ruby"));
+    pub static ocaml: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| inputs("ocaml"));
+}
 
 /// The bytes of a format's golden vectors, and of arbitrary documents.
 fn inputs(format: &str) -> Vec<Vec<u8>> {
@@ -41,7 +51,7 @@ fn inputs(format: &str) -> Vec<Vec<u8>> {
     inputs
 }
 
-/// Defines a test for each format, which runs the body on each of its [`inputs`] that is one whole value. The body
+/// Defines a test for each format, which runs the body on each of its inputs that is one whole value. The body
 /// tells whether it checked anything, and `$format` is the format's module.
 macro_rules! for_all_documents {
     ($test:ident, |$format:ident, $bytes:ident, $document:ident| $body:expr) => {
@@ -59,7 +69,7 @@ macro_rules! for_all_documents {
             use marshalry::$name as $format;
             let options = $format::ReadOptions::new().deny_trailing(true).limits($crate::limits());
             let mut checked = 0;
-            for $bytes in $crate::inputs(stringify!($name)) {
+            for $bytes in $crate::inputs::$name.iter().cloned() {
                 let Ok($document) = $format::Document::parse_with(&$bytes, &options) else { continue };
                 let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| $body));
                 checked += usize::from(outcome.unwrap_or_else(|_| panic!("input: {}", hex::encode(&$bytes))));
