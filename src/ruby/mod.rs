@@ -4,7 +4,8 @@
 //! |---|---|
 //! | read what `Marshal.dump` wrote | [`Document`], and [`Value`] to look inside |
 //! | read several values in a row, as in a saved game | [`Stream`], `ReadStream` |
-//! | make or change values | [`Document::builder`] |
+//! | `match` on a value, or find one by its path | [`Value::data`], [`Value::pointer`] |
+//! | make or change values | [`Document::build`], [`Document::builder`] |
 //! | convert to and from Rust types | `from_slice`, `to_vec` (feature `serde`) |
 //!
 //! Nothing is instantiated, so no class need exist and no code runs. Marshal's wrappers and links do not show: a
@@ -18,7 +19,7 @@
 //! let mut document = Document::parse(bytes)?;
 //! let actor = document.root();
 //! assert_eq!(actor.class_name().as_deref(), Some("Actor"));
-//! assert_eq!(actor.get("name").and_then(|name| name.as_str()), Some("Alice"));
+//! assert_eq!(actor.get("name").unwrap(), "Alice");
 //! assert_eq!(document.to_bytes()?, bytes);
 //!
 //! let actor = actor.id();

@@ -16,12 +16,11 @@ use num_bigint::BigInt;
 /// ```
 /// use marshalry::ruby::Document;
 ///
-/// let mut document = Document::new();
-/// let mut builder = document.builder();
-/// let name = builder.str("Alice");
-/// let actor = builder.object("Actor", [("@name", name)])?;
-/// let party = builder.array([actor, actor])?;
-/// builder.set_root(party)?;
+/// let document = Document::build(|builder| {
+///     let name = builder.str("Alice");
+///     let actor = builder.object("Actor", [("@name", name)])?;
+///     builder.array([actor, actor])
+/// })?;
 /// assert_eq!(document.to_bytes()?, b"\x04\x08[\x07o:\x0aActor\x06:\x0a@nameI\"\x0aAlice\x06:\x06ET@\x06");
 /// # Ok::<(), marshalry::Error>(())
 /// ```
