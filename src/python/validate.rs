@@ -52,6 +52,35 @@ impl Document<'_> {
     }
 }
 
+impl Value<'_> {
+    /// Where the value is first written, as an [`Error::path`], for a program's own errors. It is `None` for a value
+    /// that the root does not hold, and for an integer field of a code object. This searches the whole document.
+    ///
+    /// ```
+    /// let document = marshalry::python::Document::parse(b"[\x02\0\0\0N)\x01z\x01a")?; // [None, ("a",)]
+    /// let text = document.values().last().unwrap();
+    /// assert_eq!((text.path().as_deref(), text.offset()), (Some("value[1][0]"), Some(8)));
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    pub fn path(self) -> Option<String> {
+        Some(walk_to(self)?.path(self.document))
+    }
+
+    /// Where in the input the value at that [`path`](Self::path) starts. It is `None` once the document is edited.
+    pub fn offset(self) -> Option<usize> {
+        match walk_to(self)?.place() {
+            Some((parent, position)) => offset_of(self.document, parent, position),
+            None => (!self.document.edited).then_some(self.document.span.start),
+        }
+    }
+}
+
+fn walk_to(value: Value<'_>) -> Option<Walk> {
+    let mut walk = Walk::new(value.document);
+    while !matches!(walk.next(value.document)?, Visit::Done(index) if index == value.index) {}
+    Some(walk)
+}
+
 fn validate(document: &Document<'_>) -> Result<()> {
     if let Some(message) = refused_tag(document.root()) {
         let error = Error::new(ErrorKind::UnknownTag, message).in_path(Walk::new(document).path(document));

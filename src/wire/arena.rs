@@ -14,6 +14,22 @@ pub struct Id {
     index: u32,
 }
 
+impl Id {
+    /// A number that no other value of the document has. The numbers are small and close together, so that a `Vec`
+    /// can hold something for each value.
+    ///
+    /// ```
+    /// let document = marshalry::python::Document::parse(b")\x03\xfa\x01ar\0\0\0\0z\x01a")?;
+    /// let indices: Vec<_> = document.root().children().map(|item| item.id().index()).collect();
+    /// assert!(indices[0] == indices[1] && indices[0] != indices[2]);
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    #[inline]
+    pub fn index(self) -> usize {
+        self.index as usize
+    }
+}
+
 /// What a node's two words mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]

@@ -9,6 +9,7 @@ mod codec;
 mod exact;
 #[cfg(any(feature = "json", feature = "serde"))]
 mod factory;
+mod lnotab;
 #[cfg(feature = "serde")]
 pub(crate) mod serde;
 mod view;

@@ -354,6 +354,27 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
+    /// Appends an entry in constant time, without looking for an equal key.
+    ///
+    /// ```
+    /// let mut document = marshalry::python::Document::parse(b"{z\x02onT0")?; // {"on": True}
+    /// let dict = document.root().id();
+    /// let mut builder = document.builder();
+    /// let (key, no) = (builder.str("on"), builder.bool(false));
+    /// builder.push_entry(dict, key, no)?;
+    /// assert_eq!(document.to_bytes()?, b"{z\x02onTz\x02onF0");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::BadEdit`] if the value is no mapping. [`ErrorKind::ForeignId`] if an id is of another document.
+    pub fn push_entry(&mut self, mapping: Id, key: Id, value: Id) -> Result<()> {
+        let (mapping, length) = self.editable(mapping, |shape| shape == Shape::Pairs, "a mapping")?;
+        let (end, entry) = (length & !1, [self.index(key)?, self.index(value)?]);
+        self.document.arena.splice(mapping, end..end, &entry)
+    }
+
     /// Removes the entries whose key is equal to `key`, and tells whether there were any.
     ///
     /// # Errors
