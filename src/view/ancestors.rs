@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 
 /// Up to this depth no container is put away, so that ordinary values pay nothing.
 const SHALLOW: usize = 128;
-/// A container that has given more children is not put away. It has taken as many bytes of input, and going through
-/// them again at each return would be quadratic.
-const FEW_CHILDREN: u8 = 32;
+/// A container that has given more children is not put away, as going through them again at each return would take
+/// quadratic time. Its children have taken enough bytes of input to pay for its cursor.
+const FEW_CHILDREN: u8 = 64;
 
 /// A container that is put away, to be opened again and advanced past the children that it has given.
 #[derive(Clone, Copy)]

@@ -71,8 +71,10 @@ pub(crate) fn add_held(view: &dyn View, index: u32, held: &mut Vec<u32>) {
 
 /// Adds the name of a value's class, and the name and the value of each member.
 pub(crate) fn add_class_and_members(view: &dyn View, index: u32, held: &mut Vec<u32>) {
+    let members = view.members(index);
+    held.reserve(1 + 2 * members.len());
     held.extend(view.class(index));
-    for Member { name, value } in view.members(index) {
+    for Member { name, value } in members {
         if let Name::Value(name) = name {
             held.push(name);
         }

@@ -82,7 +82,7 @@ impl<F: FnMut(u32)> Folding<u64> for Digesting<'_, F> {
         None
     }
 
-    fn leave(&mut self, index: u32, results: &Table<u64>) -> u64 {
+    fn leave(&mut self, index: u32, results: &Table<u64>, _: &mut Vec<u32>) -> u64 {
         combine(self.view, index, results)
     }
 }

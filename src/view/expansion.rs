@@ -65,7 +65,7 @@ impl Expansion {
     }
 
     pub(crate) fn measure_with(view: &dyn View, root: u32, add_children: AddChildren) -> Self {
-        let mut measuring = Measuring { view, add_children, present: VALUE_COST, children: Vec::new() };
+        let mut measuring = Measuring { view, add_children, present: VALUE_COST };
         let mut fold = Fold::default();
         let whole = fold.run(root, &mut measuring);
         let least_added = whole.bytes().saturating_sub(measuring.present);
@@ -94,8 +94,6 @@ struct Measuring<'v> {
     view: &'v dyn View,
     add_children: AddChildren,
     present: u64,
-    /// Room for the children of the value that is being left.
-    children: Vec<u32>,
 }
 
 impl Measuring<'_> {
@@ -114,10 +112,10 @@ impl Folding<Size> for Measuring<'_> {
         children.is_empty().then(|| Size::new(self.count(index), false))
     }
 
-    fn leave(&mut self, index: u32, sizes: &Table<Size>) -> Size {
+    fn leave(&mut self, index: u32, sizes: &Table<Size>, children: &mut Vec<u32>) -> Size {
         let (mut bytes, mut leads_to_cycle) = (self.count(index), false);
-        (self.add_children)(self.view, index, &mut self.children);
-        for size in self.children.drain(..).map(|child| sizes.get(child)) {
+        (self.add_children)(self.view, index, children);
+        for size in children.drain(..).map(|child| sizes.get(child)) {
             bytes = bytes.saturating_add(size.bytes());
             leads_to_cycle |= size == Size::default() || size.leads_to_cycle();
         }

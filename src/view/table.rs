@@ -97,7 +97,8 @@ pub(crate) trait Folding<T> {
     fn enter(&mut self, index: u32, children: &mut Vec<u32>) -> Option<T>;
 
     /// The result for a value whose children are done. A child that closes a cycle still has the default result.
-    fn leave(&mut self, index: u32, results: &Table<T>) -> T;
+    /// `spare` is the empty list that `enter` is given, to be left empty.
+    fn leave(&mut self, index: u32, results: &Table<T>, spare: &mut Vec<u32>) -> T;
 }
 
 impl<T: Copy + Default> Fold<T> {
@@ -106,7 +107,7 @@ impl<T: Copy + Default> Fold<T> {
         while let Some(entry) = next {
             let (index, is_leaving) = (entry >> 1, entry & 1 == 1);
             if is_leaving {
-                let result = folding.leave(index, &self.results);
+                let result = folding.leave(index, &self.results, &mut children);
                 self.results.set(index, result);
             } else if !self.entered.set(index, true) {
                 match folding.enter(index, &mut children) {

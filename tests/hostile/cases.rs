@@ -14,12 +14,8 @@ pub struct Case {
 /// The first entry whose name starts the job's name counts.
 type Excesses = &'static [(&'static str, u64)];
 
-const RUBY_LEVEL: Excesses = &[("to-json --exact", 896), ("to-json", 192)];
-const OCAML_LEVEL_WITH_STRINGS: Excesses = &[("diff", 64)];
-const OCAML_LEVEL_WITH_CODE: Excesses = &[("to-json --exact", 320)];
 /// Serde goes round a cycle until its limit on depth, and holds the container's children at each turn.
-const CYCLE: Excesses = &[("serde", 2048), ("to-json", 128)];
-const VARIABLE: Excesses = &[("to-json --exact", 0), ("to-json", 128)];
+const CYCLE: Excesses = &[("serde", 2048)];
 
 impl Case {
     const fn exceeding(self, excesses: Excesses) -> Self {
@@ -34,6 +30,9 @@ impl Case {
 const MILLION: usize = 1_000_000;
 /// Just past a power of two, where a vector that doubles has the most to spare.
 const MANY: usize = (1 << 16) + 8;
+
+/// Just too many children for a walk to put their container away while it is deeper down.
+const WIDE: usize = 65;
 
 const fn case(name: &'static str, size: usize, make: fn(usize) -> Vec<u8>) -> Case {
     Case { name, size, make, excesses: &[] }
@@ -99,17 +98,20 @@ pub const RUBY: &[Case] = &[
     case("claims of entries", 1, |_| claims(b"{")),
     case("claims of fields", 1, |_| claims(b"o:\x06A")),
     case("claims of variables", 1, |_| claims(b"I0")),
-    case("the depth limit", 99_990, |levels| nested(levels, b"[\x06", b"")).exceeding(RUBY_LEVEL),
-    case("arrays nested at the front", DEEP, |levels| nested(levels, b"[\x07", b"0")).exceeding(RUBY_LEVEL),
-    case("nested keys", DEEP, |levels| nested(levels, b"{\x06", b"0")).exceeding(RUBY_LEVEL),
-    case("nested defaults", DEEP, |levels| nested(levels, b"}\0", b"")).exceeding(RUBY_LEVEL),
+    case("the depth limit", 99_990, |levels| nested(levels, b"[\x06", b"")),
+    case("arrays nested at the front", DEEP, |levels| nested(levels, b"[\x07", b"0")),
+    case("nested keys", DEEP, |levels| nested(levels, b"{\x06", b"0")),
+    case("nested defaults", DEEP, |levels| nested(levels, b"}\0", b"")),
     case("nested objects", DEEP, |levels| nested(levels, b"o;\0\x06;\0", b"")),
-    case("objects nested at the front", DEEP, |levels| nested(levels, b"o;\0\x07;\0", b";\x000")).exceeding(RUBY_LEVEL),
-    case("nested dumps", DEEP, |levels| nested(levels, b"U;\0", b"")).exceeding(RUBY_LEVEL),
-    case("nested extended arrays", DEEP, |levels| nested(levels, b"Ie;\0[\x06", b"\0")).exceeding(RUBY_LEVEL),
-    case("nested variables of dumps", DEEP, |levels| nested(levels, b"Iu;\0\0\x06;\0", b"")).exceeding(RUBY_LEVEL),
-    case("nested wrappers", DEEP, |levels| nested(levels, b"I[\x06", b"\0")).exceeding(RUBY_LEVEL),
-    case("nested runs of wrappers", DEEP, |levels| nested(levels, b"IIIIIIII[\x06", &[0; 8])).exceeding(RUBY_LEVEL),
+    case("objects nested at the front", DEEP, |levels| nested(levels, b"o;\0\x07;\0", b";\x000")),
+    case("wide objects nested at the back", DEEP / 16, |levels| {
+        nested(levels, &[&b"o;\0"[..], &packed(WIDE + 1), &b";\x000".repeat(WIDE), b";\0"].concat(), b"")
+    }),
+    case("nested dumps", DEEP, |levels| nested(levels, b"U;\0", b"")),
+    case("nested extended arrays", DEEP, |levels| nested(levels, b"Ie;\0[\x06", b"\0")),
+    case("nested variables of dumps", DEEP, |levels| nested(levels, b"Iu;\0\0\x06;\0", b"")),
+    case("nested wrappers", DEEP, |levels| nested(levels, b"I[\x06", b"\0")),
+    case("nested runs of wrappers", DEEP, |levels| nested(levels, b"IIIIIIII[\x06", &[0; 8])),
     case("streams in streams", DEEP, |levels| {
         let head = |inside| ruby(&[&b"u:\x06A"[..], &packed(inside * 11 + 3)].concat());
         [each(levels, |level| head(levels - 1 - level)), ruby(b"0")].concat()
@@ -129,8 +131,7 @@ pub const RUBY: &[Case] = &[
     case("links to the array", MANY, |count| array(count, b"@\x05")).exceeding(CYCLE),
     case("one variable repeated", MANY, |count| {
         ruby(&[&b"o:\x06A"[..], &packed(count), &b";\x000".repeat(count)].concat())
-    })
-    .exceeding(VARIABLE),
+    }),
     case("an object that holds itself", MANY, |count| {
         ruby(&[&b"o:\x06A"[..], &packed(count + 1), b";\0@\0", &b";\x000".repeat(count)].concat())
     })
@@ -217,13 +218,28 @@ pub const OCAML: &[Case] = &[
     case("lists nested at the front", MILLION / 5, |levels| in_front(levels, &[0xa0], &[0x40])),
     case("pairs nested at the front", MILLION / 5, |levels| in_front(levels, &[0xa0], &[0x41])),
     case("pairs nested at the back", MILLION / 5, |levels| in_front(levels, &[0xa0, 0x41], &[])),
-    case("blocks nested before a string", MILLION / 5, |levels| in_front(levels, &[0xa1], &[0x20]))
-        .exceeding(OCAML_LEVEL_WITH_STRINGS),
-    case("blocks nested before six strings", MANY, |levels| in_front(levels, &[0xf0], &[0x20; 6]))
-        .exceeding(OCAML_LEVEL_WITH_STRINGS),
-    case("long-form blocks nested at the front", MANY, |levels| in_front(levels, &[8, 0, 0, 8, 1], &[0x41]))
-        .exceeding(OCAML_LEVEL_WITH_CODE),
+    case("blocks nested before a string", MILLION / 5, |levels| in_front(levels, &[0xa1], &[0x20])),
+    case("blocks nested before six strings", MANY, |levels| in_front(levels, &[0xf0], &[0x20; 6])),
+    case("long-form blocks nested at the front", MANY, |levels| in_front(levels, &[8, 0, 0, 8, 1], &[0x41])),
     case("doubling", 1, |_| wrapped(64, |b, inner| b.tuple([inner, inner]))),
+    case("wide blocks nested at the back", MANY / 64, |levels| {
+        let level = [block_of(WIDE + 1), vec![0x20; WIDE]].concat();
+        with_header((WIDE + 1) * levels, &[level.repeat(levels), vec![0x41]].concat())
+    }),
+    case("a cycle through nested blocks", MANY, |levels| {
+        with_header(levels, &[vec![0x91; levels], back(levels)].concat())
+    }),
+    case("references into nested blocks", MANY, |levels| {
+        with_header(levels + 1, &[vec![0x90; levels], block_of(levels), [4, 1].repeat(levels)].concat())
+    }),
+    case("a list without end", MANY, |count| with_header(count, &[[0xa0, 0x41].repeat(count), back(count)].concat())),
+    case("many shared strings", MANY, |count| {
+        with_header(count + 1, &[block_of(2 * count), [0x20, 4, 1].repeat(count)].concat())
+    }),
+    case("lists that share a tail", USES, |uses| {
+        let lists = each(uses, |list| [vec![0xa0, 0x41], back(uses + list + 1)].concat());
+        with_header(2 * uses + 1, &[block_of(uses + 1), [0xa0, 0x41].repeat(uses), vec![0x40], lists].concat())
+    }),
     case("a long list", MILLION, |count| {
         built(|b| {
             let one = b.int(1);
@@ -276,6 +292,22 @@ fn in_front(levels: usize, open: &[u8], close: &[u8]) -> Vec<u8> {
     let (objects, words) = (levels * (1 + strings), levels * (2 + close.len().max(1) + 2 * strings));
     let header = [0x8495a6be, payload.len(), objects, words, words].map(|number| (number as u32).to_be_bytes());
     [header.as_flattened(), &payload].concat()
+}
+
+/// The start of a block with the tag 0.
+fn block_of(fields: usize) -> Vec<u8> {
+    [&[0x08][..], &((fields as u32) << 10).to_be_bytes()].concat()
+}
+
+/// A reference to the object that began so many objects ago.
+fn back(distance: usize) -> Vec<u8> {
+    [&[0x06][..], &(distance as u32).to_be_bytes()].concat()
+}
+
+/// The sizes in words are left at 0, which only `check` objects to.
+fn with_header(objects: usize, payload: &[u8]) -> Vec<u8> {
+    let header = [0x8495a6be, payload.len(), objects, 0, 0].map(|number| (number as u32).to_be_bytes());
+    [header.as_flattened(), payload].concat()
 }
 
 fn built(make: impl FnOnce(&mut ocaml::Builder) -> Result<Id>) -> Vec<u8> {

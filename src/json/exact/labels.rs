@@ -56,7 +56,7 @@ impl Folding<Summary> for Surveying<'_> {
         holes.is_empty().then(|| Summary::of(&form, &Table::default()))
     }
 
-    fn leave(&mut self, index: u32, known: &Table<Summary>) -> Summary {
+    fn leave(&mut self, index: u32, known: &Table<Summary>, _: &mut Vec<u32>) -> Summary {
         Summary::of(&self.document.value(index), known)
     }
 }
