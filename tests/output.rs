@@ -4,7 +4,9 @@
 mod support;
 
 use arbitrary::{Arbitrary, Unstructured};
-use marshalry::{ErrorKind, File, FileOptions, Format, JsonOptions, Limits, Result, ShowOptions, ocaml, python, ruby};
+use marshalry::{
+    Difference, ErrorKind, File, FileOptions, Format, JsonOptions, Limits, Result, ShowOptions, ocaml, python, ruby,
+};
 use serde_json::{Value, json};
 use support::unhex;
 
@@ -167,6 +169,22 @@ fn diff_quotes_whole_characters_and_the_formats_own_numbers() {
 
     let text = |end: &str| [&b"u\x34\0\0\0"[..], &[b'a'; 50], end.as_bytes()].concat();
     assert!(report(&text("é"), &text("è")).contains("(from byte 50: "));
+}
+
+#[test]
+fn a_structs_fields_have_an_order_and_its_instance_variables_none() {
+    // Ruby 3.1 loads all but the second as a `Struct.new(:x, :y)` with @a and @b, and calls the second incompatible.
+    let dump =
+        |fields: [&str; 2], ivars: [&str; 2]| format!("\x04\x08IS:\x06P\x07{}\x07{}", fields.concat(), ivars.concat());
+    let (x, y, a, b) = (":\x06xT", ":\x06yF", ":\x07@aT", ":\x07@bF");
+    let usual = dump([x, y], [a, b]);
+    for (other, expected) in [(dump([y, x], [a, b]), Difference::Value), (dump([x, y], [b, a]), Difference::Spelling)] {
+        let (left, right) = (usual.as_bytes(), other.as_bytes());
+        let found = File::new(left).unwrap().diff(&File::new(right).unwrap(), &ShowOptions::new(), &mut String::new());
+        assert_eq!(found.unwrap(), expected);
+        let is_equal = ruby::Document::parse(left).unwrap() == ruby::Document::parse(right).unwrap();
+        assert_eq!(is_equal, expected == Difference::Spelling);
+    }
 }
 
 /// The value with its references followed, down to a depth.

@@ -106,7 +106,7 @@ pub(super) fn count_uses<V: View + ?Sized>(view: &V, root: u32) -> Table<u8> {
 
 /// How many of a value's `members`, counted from the first, have an order that is part of the value.
 pub(crate) fn ordered_member_count(view: &dyn View, index: u32, members: &[Member]) -> usize {
-    if members.len() > 1 && view.has_ordered_members(index) { members.len() } else { 0 }
+    if members.len() > 1 { view.ordered_members(index).min(members.len()) } else { 0 }
 }
 
 /// The text of a member's name, which is not escaped.

@@ -123,9 +123,10 @@ pub(crate) trait View {
         Vec::new()
     }
 
-    /// Whether the order of the members is part of the value. Ruby refuses a struct whose members come in another.
-    fn has_ordered_members(&self, _index: u32) -> bool {
-        false
+    /// How many of the members, counted from the first, have an order that is part of the value. Ruby refuses a struct
+    /// whose fields come in another, but takes its instance variables in any.
+    fn ordered_members(&self, _index: u32) -> usize {
+        0
     }
 
     /// Whether holding the value twice is sharing. It is not for `None`, `nil` or an immediate integer.

@@ -107,6 +107,12 @@ pub const RUBY: &[Case] = &[
     case("wide objects nested at the back", DEEP / 16, |levels| {
         nested(levels, &[&b"o;\0"[..], &packed(WIDE + 1), &b";\x000".repeat(WIDE), b";\0"].concat(), b"")
     }),
+    case("objects of many names nested at the back", DEEP / 16, |levels| {
+        let names = each(WIDE, |name| vec![b':', 7, b'@', b'0' + name as u8]);
+        let fields = each(WIDE, |name| vec![b';', 6 + name as u8, b'0']);
+        let level = [&b"o;\0"[..], &packed(WIDE + 1), &fields, b";\0"].concat();
+        ruby(&[&b"["[..], &packed(WIDE + 2), b":\x06A", &names, &level.repeat(levels), b"0"].concat())
+    }),
     case("nested dumps", DEEP, |levels| nested(levels, b"U;\0", b"")),
     case("nested extended arrays", DEEP, |levels| nested(levels, b"Ie;\0[\x06", b"\0")),
     case("nested variables of dumps", DEEP, |levels| nested(levels, b"Iu;\0\0\x06;\0", b"")),

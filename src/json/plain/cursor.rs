@@ -21,7 +21,9 @@ pub(super) enum Rest<'v> {
     Pairs(Cow<'v, [u32]>),
     /// The next cell of a linked list.
     List(Option<u32>),
-    Record(Record),
+    /// It is made for the first child. A record that turns out to be a repeat is not written, and would take its
+    /// memory a second time for nothing.
+    Record(Option<Record>),
     /// An object that the format has made itself, with the entry at hand and how many holes of that were given.
     Form {
         entries: Entries<'v>,
@@ -115,6 +117,7 @@ impl<'v> Cursor<'v> {
                 })
             }
             Rest::Record(record) => {
+                let record = record.get_or_insert_with(|| Record::of(view, self.index));
                 let Some((key, value)) = record.field(at) else { return end(text, if at == 0 { "{}" } else { "}" }) };
                 text.put(if at == 0 { "{" } else { "," });
                 let key_text = key.text(view);
@@ -138,7 +141,10 @@ impl<'v> Cursor<'v> {
             Rest::Items(_) | Rest::List(_) => Step::Index(latest),
             Rest::Object(entries) => Step::Key(entries[2 * latest]),
             Rest::Pairs(_) => Step::InPair(latest),
-            Rest::Record(record) => record.field(latest).map_or(Step::Index(latest), |(key, _)| Step::Field(key)),
+            Rest::Record(record) => record
+                .as_ref()
+                .and_then(|record| record.field(latest))
+                .map_or(Step::Index(latest), |(key, _)| Step::Field(key)),
             Rest::Form { entries, at, given } => {
                 let (key, form) = &entries[*at];
                 Step::Own(key, matches!(form, Form::Children(_)).then(|| given - 1))

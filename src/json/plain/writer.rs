@@ -5,7 +5,7 @@ use super::cursor::{Cursor, KeyCache, LONG, Passed, Rest};
 use crate::Result;
 use crate::json::text::Text;
 use crate::view::ancestors::{Ancestor, Ancestors, Bookmark};
-use crate::view::plain::{self, Record};
+use crate::view::plain;
 use crate::view::{Data, Form, View};
 use alloc::{vec, vec::Vec};
 use hashbrown::HashMap;
@@ -130,7 +130,7 @@ impl<'w, S: Sharing> Writer<'w, '_, S> {
                 return Ok(Some(Rest::Items(vec![head, tail].into())));
             }
             Data::Cell { .. } => return Ok(Some(Rest::List(Some(index)))),
-            Data::Record => return Ok(Some(Rest::Record(Record::of(self.view, index)))),
+            Data::Record => return Ok(Some(Rest::Record(None))),
             Data::Floats(floats) => self.numbers(floats, plain::float)?,
             Data::Ints(ints) => self.numbers(ints, Form::Int)?,
             Data::BigInt(value) if value.bits() > SLOW_DIGITS_BITS => {

@@ -160,8 +160,9 @@ impl View for RubyView<'_> {
         literal::quoted(excerpt, '"', usize::MAX)
     }
 
-    fn has_ordered_members(&self, index: u32) -> bool {
-        self.value(index).kind() == Kind::Struct
+    fn ordered_members(&self, index: u32) -> usize {
+        let value = self.value(index);
+        value.entries().filter(|_| value.kind() == Kind::Struct).map_or(0, |fields| fields.len())
     }
 
     fn plain(&self, index: u32) -> Option<crate::view::Form<'_>> {

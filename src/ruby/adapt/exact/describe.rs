@@ -15,7 +15,7 @@ use alloc::{borrow::Cow, collections::BTreeSet, format, vec, vec::Vec};
 /// A longer symbol is labelled, so that its text stands only once.
 const LONGEST_REPEATED: usize = 128;
 /// Beyond this many pairs, names are written as symbol objects, which needs no memory for each pair.
-const MOST_SPELLED_PAIRS: usize = 256;
+const MOST_SPELLED_PAIRS: usize = 128;
 
 impl<'d> Exact<'d> {
     /// A symbol's text, where that says all about it.
@@ -44,11 +44,15 @@ impl<'d> Exact<'d> {
                 .map(|name| (name.into(), Form::Child(value)))
         };
         let pair = |&[name, value]: &[u32; 2]| Form::Array(vec![self.name(name), Form::Child(value)]);
-        let entries: Option<Vec<_>> = fields.clone().map(entry).collect();
-        match entries {
-            Some(entries) => Form::Object(entries),
-            None if fields.len() > MOST_SPELLED_PAIRS => Form::Pairs(fields.as_slice().as_flattened().into()),
-            None => Form::Array(fields.map(pair).collect()),
+        // A field may be three bytes of a file, which cannot pay for a vector that grows by doubling.
+        let mut entries = Vec::with_capacity(fields.len());
+        entries.extend(fields.clone().map_while(entry));
+        if entries.len() == fields.len() {
+            Form::Object(entries)
+        } else if fields.len() > MOST_SPELLED_PAIRS {
+            Form::Pairs(fields.as_slice().as_flattened().into())
+        } else {
+            Form::Array(fields.map(pair).collect())
         }
     }
 
