@@ -8,6 +8,7 @@ import marshal
 import os
 import py_compile
 import shutil
+import struct
 import subprocess
 import sys
 import tarfile
@@ -141,6 +142,11 @@ def hidden(code: bytes) -> None:
         text = f"# It's packed.\nimport base64, lzma, marshal, zlib\n{script}\n".encode()
         assert run(sys.executable, "-", data=text) == b"Hello, world\n", name
         save(f"scripts/{name}", text)
+
+    # py2exe runs only on Windows. Its resource is four numbers, the name of its library, and a list of code objects.
+    code_objects = [compile(source, "greet.py", "exec") for source in ["greet = print", SOURCE]]
+    listed = marshal.dumps(code_objects)
+    save("special/py2exe.resource", struct.pack("<4i", 0x78563412, 0, 0, len(listed)) + b"lib.zip\0" + listed + b"\0")
 
     os.mkdir("cache")
     loader = jinja2.DictLoader({"page": "Hello, {{ name }}"})

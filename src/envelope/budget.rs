@@ -26,7 +26,7 @@ struct Pool {
 #[derive(Clone, Debug)]
 pub(super) struct Budget {
     pool: Arc<Pool>,
-    /// What `max_decompressed`, if it is set, leaves after the layers around this item.
+    /// What `max_decompressed` and `max_memory`, if they are set, leave after the layers around this item.
     own: u64,
     layers: usize,
     pub(super) limits: Limits,
@@ -42,7 +42,8 @@ impl Budget {
         let total = Limits::envelope_budget(input_length).max(chosen.unwrap_or(0));
         let (bytes, effort) = (total.into(), total.saturating_mul(EFFORT_PER_BYTE).into());
         let pool = Arc::new(Pool { total, bytes, effort, turn: Mutex::new(()) });
-        Self { pool, own: chosen.unwrap_or(u64::MAX), layers: 0, limits: *limits }
+        let own = chosen.unwrap_or(u64::MAX).min(limits.input_within_memory() as u64);
+        Self { pool, own, layers: 0, limits: *limits }
     }
 
     /// The budget of what lies one layer further in.
@@ -98,11 +99,10 @@ impl Budget {
 
     /// The error for a layer of at least this many bytes, which names the bound that it passes.
     pub(super) fn refusal(&self, bytes: u64, what: &str) -> Error {
-        match self.limits.chosen_decompressed() {
-            Some(limit) if bytes > self.own => over(what, limit as u64),
-            _ if bytes > self.limits.input as u64 && bytes <= self.pool.bytes.load(Relaxed) => {
-                Limits::too_large(self.limits.input)
-            }
+        let (limits, fits_total) = (&self.limits, bytes <= self.pool.bytes.load(Relaxed));
+        match limits.chosen_decompressed().filter(|&chosen| chosen <= limits.input_within_memory()) {
+            Some(chosen) if bytes > self.own => over(what, chosen as u64),
+            _ if bytes > self.own.min(limits.input as u64) && fits_total => limits.input_refusal(),
             _ => self.over_total(what),
         }
     }

@@ -1,6 +1,6 @@
 //! Tells marshal data at sight: from its first bytes, where that is enough.
 
-use super::spec::{CODE_STARTS, OCAML_COMPRESSED, Payload};
+use super::spec::{CODE_STARTS, OCAML_COMPRESSED, OCAML_MAGICS, Payload};
 use crate::python::{ReadOptions, Release, Stream};
 use crate::{Limits, ocaml, python, ruby};
 
@@ -9,9 +9,13 @@ pub(super) fn has_magic(bytes: &[u8]) -> bool {
     python::recognises_pyc(bytes) || ruby::recognises(bytes) || ocaml::recognises(bytes)
 }
 
+pub(super) fn is_cpython(release: Release) -> bool {
+    release.name().starts_with(|c: char| c.is_ascii_digit())
+}
+
 /// The releases that between them read every bare value without code: the default, the newest, and Python 2.
 pub(super) fn data_releases() -> impl Iterator<Item = Release> {
-    let cpython = || Release::all().filter(|release| release.name().starts_with(|c: char| c.is_ascii_digit()));
+    let cpython = || Release::all().filter(|&release| is_cpython(release));
     let newest = move || cpython().next_back().filter(|newest| *newest != Release::default());
     let python2 = move || cpython().rfind(|release| release.python_version().0 == 2);
     let others = core::iter::once_with(newest).chain(core::iter::once_with(python2));
@@ -126,6 +130,15 @@ fn first_values_fit(bytes: &[u8], length: usize) -> bool {
         }
     }
     position <= length
+}
+
+/// Whether the bytes start with the header of an OCaml value, and are not too few for the length that it states.
+#[inline]
+pub(super) fn starts_whole_ocaml_value(bytes: &[u8]) -> bool {
+    let has_magic = OCAML_MAGICS.iter().any(|magic| bytes.starts_with(magic));
+    // The word after the magic number is the length, or is zero where the length has 64 bits.
+    let length = || bytes.get(size_of::<u32>()..)?.first_chunk().map(|word| u32::from_be_bytes(*word) as usize);
+    has_magic && (bytes.starts_with(OCAML_COMPRESSED) || length().is_some_and(|length| length < bytes.len()))
 }
 
 /// The stored and the unpacked length that the bytes state, if they start as a compressed OCaml value.

@@ -31,8 +31,4 @@ impl Payload {
     pub(super) fn of(tag: u8) -> Self {
         PYTHON_PAYLOADS[usize::from(tag)]
     }
-
-    pub(super) fn is_container(self) -> bool {
-        matches!(self, Self::Items(_) | Self::Pairs)
-    }
 }

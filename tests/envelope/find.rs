@@ -60,7 +60,7 @@ fn scripts_are_decoded_as_python_would_run_them() {
         let found = finds(&item(&*script));
         let find = found.last().expect(&name);
         assert_eq!((find.bytes(), found.len()), (&*code, if name == "second-layer" { 2 } else { 1 }), "{name}");
-        assert!(find.candidates().contains(&python_312()), "{name}");
+        assert_eq!(find.release(), Some(python_312()), "{name}");
         assert_eq!(Pyc::parse(find.to_item().bytes()).unwrap().document().to_bytes().unwrap().len(), pyc.len() - 16);
         assert!(find.offset() > position(&script, b"exec(") && find.offset() + find.length() < script.len() - 2);
     }
@@ -114,6 +114,15 @@ fn jinja_notes_the_release_of_its_cache() {
 }
 
 #[test]
+fn the_scripts_in_a_py2exe_resource_are_found_one_by_one() {
+    let resource = golden("special/py2exe.resource");
+    let found = finds(&item(&*resource));
+    assert_eq!(places(resource), ["python @24", "python @24,code0", "python @24,code1"]);
+    let (expected, script) = (golden("greet.pyc"), found[2].to_item());
+    assert_eq!(Pyc::parse(script.bytes()).unwrap().document(), Pyc::parse(&expected).unwrap().document());
+}
+
+#[test]
 fn the_search_goes_on_into_strings() {
     assert_eq!(places(golden("special/greet.gemspec.rz")), ["ruby @0,zlib", "ruby @0,zlib,string0"]);
     let entry = finds(&item(golden("special/rails-6.1-compressed")));
@@ -127,14 +136,14 @@ fn the_search_goes_on_into_strings() {
 
 #[test]
 fn a_few_bytes_that_happen_to_parse_are_no_find() {
-    let small: [&[u8]; 6] = [b"\x04\x08T", b"\x04\x08i\x06", b"\x04\x08[\x07TF", b"N", b")\x02NT", b"i\x01\0\0\0"];
+    let small: [&[u8]; 6] = [b"\x04\x08T", b"\x04\x08i\x06", b"\x04\x08[\x07TF", b"\xfb0", b")\x02NT", b"i\x01\0\0\0"];
     for value in small {
         assert_eq!(places([b"\xff\xff", value, b"\xff"].concat()), [""; 0], "{}", value.escape_ascii());
         assert_eq!(places(value).len(), 1, "{}", value.escape_ascii());
     }
     assert_eq!(places(noise(7, 2_000_000)), [""; 0]);
     assert_eq!(places(include_bytes!("../../src/envelope/find/scan.rs")), [""; 0]);
-    assert_eq!(places(""), [""; 0]);
+    assert_eq!([places(""), places("i386\n")], [[""; 0]; 2]);
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 mod archives;
 mod find;
+mod hostile;
+mod live;
 #[path = "../support/mod.rs"]
 mod support;
 mod wrappers;

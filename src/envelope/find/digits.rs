@@ -1,8 +1,10 @@
 //! Runs of base64 or hex in text, which may go on over several lines.
 
 use super::literal::{gap_to_next_piece, is_quote};
-use crate::envelope::wrapper::text::{hex_byte, is_base64_digit};
-use alloc::vec::Vec;
+use crate::envelope::Wrapper;
+use crate::envelope::wrapper::marked;
+use crate::envelope::wrapper::text::{from_hex, hex_byte, is_base64_digit, start_of_base64};
+use alloc::{vec, vec::Vec};
 use core::ops::Range;
 
 /// The fewest digits in a row that are looked at.
@@ -18,6 +20,30 @@ pub(super) fn next_run(text: &[u8], mut from: usize) -> Option<usize> {
             None => return Some(from),
         }
     }
+}
+
+fn is_hex(digits: &[u8]) -> bool {
+    digits.iter().all(u8::is_ascii_hexdigit)
+}
+
+/// What the first digits of a run stand for.
+pub(super) fn decoded_start(run: &[u8]) -> Option<Vec<u8>> {
+    let (digits, mut decoded) = (run.get(..SHORTEST)?, vec![0; SHORTEST / 4 * 3]);
+    if is_hex(digits) { from_hex(digits) } else { start_of_base64(digits, &mut decoded).map(|()| decoded) }
+}
+
+/// The wrapper that the digits of a run are. A last digit that makes no byte belongs to what follows, and is dropped.
+pub(super) fn outermost_wrapper(digits: &mut Vec<u8>) -> Wrapper {
+    let (wrapper, group) = match marked(digits) {
+        _ if digits.contains(&b'%') => return Wrapper::Url,
+        Some(Wrapper::Signature) => return Wrapper::Signature,
+        _ if is_hex(digits) => (Wrapper::Hex, 2),
+        _ => (Wrapper::Base64, 4),
+    };
+    if digits.len() % group == 1 {
+        digits.pop();
+    }
+    wrapper
 }
 
 /// Digits, their padding, and the escapes that a cookie has among them.

@@ -22,12 +22,10 @@ pub(super) fn opening_before(text: &[u8], free: Range<usize>) -> Option<usize> {
     let near = free.start.max(free.end.saturating_sub(FIRST_ESCAPE))..free.end;
     let before = |position: usize| position.checked_sub(1).map(|before| text[before]);
     let mut quotes = near.clone().rev().filter(|&at| is_quote(text[at]) && before(at) != Some(b'\\'));
-    // The data itself may have the other kind of quote, so one that opens bytes is preferred.
-    let quote = quotes
-        .clone()
-        .find(|&at| before(at) == Some(b'b'))
-        .filter(|&at| !text[at + 3.min(near.end - at)..near.end].contains(&text[at]));
-    let quote = quote.or_else(|| quotes.next())?;
+    let nearest = quotes.next()?;
+    // The data itself may have the other kind of quote, so one of that kind that opens bytes is preferred.
+    let other = quotes.find(|&at| text[at] != text[nearest]).filter(|&at| before(at) == Some(b'b'));
+    let quote = other.filter(|_| before(nearest) != Some(b'b')).unwrap_or(nearest);
     let is_last_of_three = quote >= near.start + 2 && text[quote - 2..quote] == [text[quote]; 2];
     Some(if is_last_of_three { quote - 2 } else { quote })
 }

@@ -5,6 +5,7 @@
 //! layer to layer, depth first.
 
 mod digits;
+mod evidence;
 mod literal;
 mod release;
 mod scan;
@@ -22,6 +23,9 @@ use scan::Scan;
 use std::sync::OnceLock;
 use strings::Strings;
 use value::Language;
+
+/// Once the budget is spent, every later wrapper would be one more error that tells nothing new.
+const MOST_ERRORS: usize = 20;
 
 /// Bytes that are searched, and the way to them.
 #[derive(Clone)]
@@ -78,10 +82,12 @@ impl<'a> Task<'a> {
 /// The marshal data in some bytes, in the order of its offsets. A find comes before those inside its strings.
 ///
 /// An error is [a limit](super::manual#limits) that was passed at one place, and the search goes on after it.
+/// Only the first 20 are given.
 pub struct Finds<'a> {
     tasks: Vec<Task<'a>>,
     /// The one place that is looked for, if there is one.
     goal: Option<String>,
+    errors: usize,
 }
 
 impl<'a> Iterator for Finds<'a> {
@@ -100,7 +106,11 @@ impl<'a> Iterator for Finds<'a> {
                     self.tasks.push(Task::Strings(find.layer.clone(), strings));
                     return Some(Ok(find));
                 }
-                Some(Err(error)) => return Some(Err(error)),
+                Some(Err(_)) if self.errors == MOST_ERRORS => {}
+                Some(Err(error)) => {
+                    self.errors += 1;
+                    return Some(Err(error));
+                }
             }
         }
     }
@@ -209,7 +219,7 @@ impl<'a> Item<'a> {
 
     /// Searches the bytes for marshal data, as [`find()`] does. It opens no archive: search each of its members.
     pub fn find(&self) -> Finds<'a> {
-        Finds { tasks: vec![Task::Scan(Scan::of_input(self.as_layer()))], goal: None }
+        Finds { tasks: vec![Task::Scan(Scan::of_input(self.as_layer()))], goal: None, errors: 0 }
     }
 
     /// Gives the find at this [place](Find::place) again, without searching the other bytes.
@@ -230,7 +240,7 @@ impl<'a> Item<'a> {
         let offset = place.strip_prefix('@').and_then(|steps| steps.split(',').next()?.parse().ok());
         let tasks = offset.map(|offset| Task::Scan(Scan::of_offset(self.as_layer(), offset))).into_iter().collect();
         let mut refusal = None;
-        for outcome in (Finds { tasks, goal: Some(place.into()) }) {
+        for outcome in (Finds { tasks, goal: Some(place.into()), errors: 0 }) {
             match outcome {
                 Ok(find) if find.place() == place => return Ok(find),
                 Ok(_) => {}

@@ -1,8 +1,10 @@
 //! Which Python wrote a find.
 
 use crate::Limits;
+use crate::envelope::sight::is_cpython;
 use crate::envelope::spec::{CODE_START_OF_RELEASE, JINJA_MAGIC, PICKLE_INT};
-use crate::python::{Document, Header, ReadOptions, Release};
+use crate::python::{Header, ReadOptions, Release};
+use crate::view::Codec;
 use alloc::{format, vec, vec::Vec};
 use core::cmp::Reverse;
 use core::ops::Range;
@@ -25,15 +27,18 @@ impl Origin {
             Self::None => vec![],
             Self::Stated(release) => vec![release],
             Self::Loads(release) => {
-                let loads = |other: &Release| {
-                    let options = ReadOptions::new().limits(*limits).release(*other);
-                    Document::parse_with(bytes, &options).is_ok_and(|code| code.validate().is_ok())
-                };
-                let alike = FAMILIES.iter().filter(|family| family.releases.contains(&release));
-                alike.flat_map(|family| &family.releases).copied().filter(loads).collect()
+                let names = Codec::candidates(&ReadOptions::new().limits(*limits), bytes);
+                let mut told: Vec<Release> = names.into_iter().filter_map(|name| name.parse().ok()).collect();
+                told.sort_by_key(|&release| (release != Release::default(), preference(release)));
+                if told.is_empty() { vec![release] } else { told }
             }
         }
     }
+}
+
+/// Sorts CPython before PyPy, and the newest first.
+fn preference(release: Release) -> impl Ord {
+    (!is_cpython(release), Reverse(release.python_version()))
 }
 
 /// The releases whose code objects have one layout.
@@ -48,8 +53,7 @@ pub(super) struct Family {
 pub(super) static FAMILIES: LazyLock<Vec<Family>> = LazyLock::new(|| {
     let known = CODE_START_OF_RELEASE.iter().filter_map(|&(magic, start)| Some((Release::from_magic(magic)?, start)));
     let mut releases: Vec<_> = known.collect();
-    let is_pypy = |release: Release| !release.name().starts_with(|c: char| c.is_ascii_digit());
-    releases.sort_by_key(|&(release, _)| (is_pypy(release), Reverse(release.python_version())));
+    releases.sort_by_key(|&(release, _)| preference(release));
     let mut families: Vec<Family> = Vec::new();
     for (release, start) in releases {
         let is_alike = |other: &Release| other.code_fields() == release.code_fields();

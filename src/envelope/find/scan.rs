@@ -5,10 +5,10 @@ use super::value::{Attempt, Found};
 use super::{Find, Layer, Sighting, literal};
 use crate::envelope::compression::Compression;
 use crate::envelope::spec::{GZIP_MAGIC, OCAML_MAGICS, Payload, RUBY_VERSION};
-use crate::envelope::wrapper::{self, text};
+use crate::envelope::wrapper;
 use crate::envelope::{Item, Wrapper, sight};
 use crate::{ErrorKind, Result, ruby};
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use core::ops::Range;
 use std::sync::{LazyLock, OnceLock};
 
@@ -16,8 +16,8 @@ use std::sync::{LazyLock, OnceLock};
 const START: usize = 48;
 /// Encoded data of this length is decoded and searched whatever it starts with. A SHA-512 digest is shorter.
 const LONG: usize = 72;
-/// How many times over the false starts of one kind may read a layer before some are passed over.
-const REREADING: usize = 4;
+/// The false starts of one kind may read a layer once, and up to this much of it three more times.
+const REREAD: usize = 1 << 20;
 
 /// What may start at a byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +73,7 @@ impl Start {
             Self::Code => sight::starts_code(rest),
             Self::Container => sight::starts_container(rest, rest.len()),
             Self::Ruby => ruby::recognises(rest),
-            Self::Ocaml => OCAML_MAGICS.iter().any(|magic| rest.starts_with(magic)),
+            Self::Ocaml => sight::starts_whole_ocaml_value(rest),
             Self::Escape | Self::Gzip | Self::Zlib => true,
         }
     }
@@ -242,9 +242,9 @@ impl<'a> Scan<'a> {
         if self.source != Source::Whole || sight::has_magic(bytes) {
             return Ok(None);
         }
-        let is_scalar = |&tag: &u8| !Payload::of(tag).is_container() && Payload::of(tag) != Payload::Code;
-        let is_small = !sight::starts_container(bytes, bytes.len());
-        if (bytes.first().is_some_and(is_scalar) || (is_small && !sight::starts_code(bytes)))
+        // The scan itself tries only code and containers that hold something.
+        if !sight::starts_code(bytes)
+            && !sight::starts_container(bytes, bytes.len())
             && let Some(found) = Attempt::new(&whole, 0, true).python_data()
         {
             return Ok(Some(self.found(found)));
@@ -286,7 +286,8 @@ impl<'a> Scan<'a> {
     /// share, those inside a failure are passed over, which keeps the search linear.
     fn note_failure(&mut self, start: Start, end: usize, wasted: usize) {
         self.wasted[start as usize] += wasted;
-        if self.wasted[start as usize] > REREADING * (self.layer.item.bytes().len() + START * START) {
+        let length = self.layer.item.bytes().len() + START * START;
+        if self.wasted[start as usize] > length + 3 * length.min(REREAD) {
             self.resume[start as usize] = end;
         }
     }
@@ -299,7 +300,7 @@ impl<'a> Scan<'a> {
         match first {
             Some(Some(first)) if is_promising(&first, u32::MAX as usize >> 8) => self.open(wrapper, position),
             Some(_) => {
-                self.note_failure(start, position + STARTING / REREADING, STARTING);
+                self.note_failure(start, position + START, STARTING);
                 Ok(None)
             }
             None => Ok(None),
@@ -317,8 +318,7 @@ impl<'a> Scan<'a> {
             }
         };
         if end <= escape || (decoded.len() < LONG && !is_promising(&decoded, decoded.len())) {
-            self.resume[Start::Escape as usize] = end.min(start + literal::FIRST_ESCAPE).max(escape);
-            self.note_failure(Start::Escape, end, end - start);
+            self.note_failure(Start::Escape, end, end - start + START);
             return Ok(None);
         }
         let budget = item.budget.deeper().and_then(|mut it| it.pay(decoded.len() as u64, "the literal").map(|()| it));
@@ -333,39 +333,22 @@ impl<'a> Scan<'a> {
         let end = lines.clone().last().map_or(start + 1, |line| line.end);
         // Other starts may still lie among the digits.
         (self.position, self.run) = (start, Err(end));
-        let first = &item.bytes()[start..end];
-        let is_long = first.len() >= LONG / 3 * 4;
-        let is_hex = |digits: &[u8]| digits.iter().all(u8::is_ascii_hexdigit);
-        let decodes_well = |digits: &[u8]| {
-            let mut decoded = [0; digits::SHORTEST / 4 * 3];
-            text::start_of_base64(digits, &mut decoded).is_some_and(|()| is_promising(&decoded, first.len()))
-        };
-        let hex_start = || first.get(..digits::SHORTEST).filter(|digits| is_hex(digits)).and_then(text::from_hex);
-        if !is_long && !decodes_well(first) && !hex_start().is_some_and(|decoded| is_promising(&decoded, first.len())) {
+        let run = &item.bytes()[start..end];
+        let is_long = run.len() >= LONG / 3 * 4;
+        let starts_well = |digits: &[u8]| digits::decoded_start(digits).is_some_and(|it| is_promising(&it, run.len()));
+        if !is_long && !starts_well(run) {
             return Ok(None);
         }
-        let (mut digits, mut steps) = (lines.joined(), vec![]);
+        let mut digits = lines.joined();
         // Obfuscators like to write base64 backwards.
         let last: Vec<u8> = digits.iter().rev().take(digits::SHORTEST).copied().collect();
-        if is_long
-            && !decodes_well(&digits)
-            && item.bytes()[..start].last().is_some_and(|&it| it == b'=' || literal::is_quote(it))
-            && decodes_well(&last)
-        {
+        let is_quoted = item.bytes()[..start].last().is_some_and(|&byte| byte == b'=' || literal::is_quote(byte));
+        let is_reversed = is_long && is_quoted && !starts_well(&digits) && starts_well(&last);
+        if is_reversed {
             digits.reverse();
-            steps.push("reversed");
         }
-        let wrapper = match wrapper::marked(&digits) {
-            _ if digits.contains(&b'%') => Wrapper::Url,
-            Some(Wrapper::Signature) => Wrapper::Signature,
-            _ if is_hex(&digits) => Wrapper::Hex,
-            _ => Wrapper::Base64,
-        };
-        // What follows the data may have been taken for one more digit.
-        if (wrapper == Wrapper::Hex && digits.len() % 2 == 1) || (wrapper == Wrapper::Base64 && digits.len() % 4 == 1) {
-            digits.pop();
-        }
+        let wrapper = digits::outermost_wrapper(&mut digits);
         let opened = wrapper::open(wrapper, &item.derived(digits, item.budget.clone()))?;
-        Ok(Some(self.enter(opened.inner, start..end, &steps)))
+        Ok(Some(self.enter(opened.inner, start..end, if is_reversed { &["reversed"] } else { &[] })))
     }
 }

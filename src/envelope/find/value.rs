@@ -1,5 +1,6 @@
-//! Whether marshal data starts at a byte, and the rule that keeps chance out.
+//! Whether marshal data starts at a byte.
 
+use super::evidence::{self, EXAMINED};
 use super::release::{self, FAMILIES, Origin};
 use super::strings::Strings;
 use crate::envelope::spec::{Payload, ZSTD_MAGIC};
@@ -7,13 +8,6 @@ use crate::envelope::{Item, sight};
 use crate::python::Release;
 use crate::{Error, ErrorKind, ocaml, python, ruby};
 use core::ops::Range;
-
-/// The [evidence](Evidence) that Python's data needs. Nothing marks its start but a tag.
-const PYTHON_EVIDENCE: usize = 16;
-/// The same for Ruby's, which starts with two bytes of version.
-const RUBY_EVIDENCE: usize = 9;
-/// How many values [`Evidence`] and the first code object are looked for in.
-const EXAMINED: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Language {
@@ -65,7 +59,8 @@ impl<'i, 'a> Attempt<'i, 'a> {
     }
 
     fn is_trusted(&self, length: usize) -> bool {
-        self.trusts_whole && length == self.item.bytes().len()
+        // A line such as `i386` is an integer to Python.
+        self.trusts_whole && length == self.item.bytes().len() && !evidence::is_printable(self.item.bytes())
     }
 
     fn fail<T>(&mut self, reach: usize) -> Option<T> {
@@ -123,7 +118,7 @@ impl<'i, 'a> Attempt<'i, 'a> {
     }
 
     fn python_strings(&self, from: usize, document: &python::Document<'_>) -> Strings<'a> {
-        let strings = document.values().filter_map(|value| value.as_bytes().or(value.as_str_bytes()));
+        let strings = document.values().filter_map(evidence::python_string);
         Strings::within(&self.item.bytes()[from..], strings)
     }
 
@@ -149,53 +144,38 @@ impl<'i, 'a> Attempt<'i, 'a> {
     pub(super) fn python_data(&mut self) -> Option<Found<'a>> {
         let (document, length) = self.any_python_data()?;
         let has_code = document.values().take(EXAMINED).any(|value| value.as_code().is_some());
-        let mut evidence = Evidence::default();
-        for value in document.values().take(EXAMINED) {
-            let is_container = value.items().is_some() || value.entries().is_some();
-            evidence.add(value.as_bytes().or(value.as_str_bytes()), value.as_i64(), value.as_f64(), is_container);
-        }
-        if !has_code && evidence.points < PYTHON_EVIDENCE && !self.is_trusted(length) {
+        if !has_code && !evidence::suffices_in_python(&document) && !self.is_trusted(length) {
             return self.fail(length);
         }
         let origin = if has_code { Origin::Loads(document.release()) } else { Origin::None };
-        Some(self.found(length, Language::PythonData, origin, self.python_strings(self.start, &document)))
+        let strings = Strings::of_code_list(self.item, &self.rest()[..length], &document);
+        let strings = strings.unwrap_or_else(|| self.python_strings(self.start, &document));
+        Some(self.found(length, Language::PythonData, origin, strings))
     }
 
     fn any_python_data(&mut self) -> Option<(python::Document<'i>, usize)> {
-        let mut releases = sight::data_releases();
-        if let Ok(value) = self.python_as(releases.next()?) {
-            return Some(value);
-        }
-        // Another release helps only if a reader stopped at a tag that this one lacks, or in a code object.
-        let read = &self.rest()[..(self.reach + 1).min(self.rest().len())];
-        let is_tag = |&byte: &u8| Payload::of(byte) != Payload::Unknown;
-        if read.last().is_some_and(is_tag) || !read.is_ascii() && self.reach >= PYTHON_EVIDENCE {
-            if let Some(value) = releases.find_map(|release| self.python_as(release).ok()) {
-                return Some(value);
+        // Another release helps only where this one lacks a tag, takes bytes for text, or has other code objects.
+        for release in sight::data_releases() {
+            let stopped_at_tag = |attempt: &Self| {
+                attempt.rest().get(attempt.reach).is_some_and(|&byte| Payload::of(byte) != Payload::Unknown)
+            };
+            match self.python_as(release) {
+                Ok(value) => return Some(value),
+                Err(ErrorKind::UnknownTag) if stopped_at_tag(self) => {}
+                Err(ErrorKind::Malformed) => {}
+                Err(_) => break,
             }
         }
-        let code = (0..read.len()).map(|offset| &self.rest()[offset..]).find(|code| sight::starts_code(code))?;
+        let rest = self.rest();
+        let code = (0..rest.len().min(self.reach + 1)).map(|at| &rest[at..]).find(|code| sight::starts_code(code))?;
         self.python_with_code(|start| sight::code_starts(code).any(|it| it == start))
     }
 
     pub(super) fn ruby(&mut self) -> Option<Found<'a>> {
         let options = ruby::ReadOptions::new().limits(self.item.budget.limits);
-        let (document, length) =
-            self.first(ruby::Stream::with_options(self.rest(), &options), ruby::Stream::offset).ok()?;
-        let mut evidence = Evidence::default();
-        for value in document.values().take(EXAMINED) {
-            let is_container = value.items().is_some() || value.entries().is_some();
-            evidence.add(value.as_bytes(), value.as_i64(), value.as_f64(), is_container);
-            evidence.add(value.class_name().as_deref().map(str::as_bytes), None, None, false);
-            // An encoding is named by an ivar, which takes five particular bytes or more.
-            evidence.points +=
-                if value.as_bytes().is_some() && value.as_str().is_some() && value.encoding() == Some("UTF-8") {
-                    5
-                } else {
-                    0
-                };
-        }
-        if (evidence.points < RUBY_EVIDENCE && !self.is_trusted(length)) || document.validate().is_err() {
+        let stream = ruby::Stream::with_options(self.rest(), &options);
+        let (document, length) = self.first(stream, ruby::Stream::offset).ok()?;
+        if !(evidence::suffices_in_ruby(&document) || self.is_trusted(length)) || document.validate().is_err() {
             return self.fail(length);
         }
         let strings = Strings::within(self.rest(), document.values().filter_map(ruby::Value::as_bytes));
@@ -220,7 +200,8 @@ impl<'i, 'a> Attempt<'i, 'a> {
         let options = ocaml::ReadOptions::new().limits(budget.limits);
         let (document, length) = self.first(ocaml::Stream::with_options(rest, &options), ocaml::Stream::offset).ok()?;
         if document.validate().is_err() {
-            return self.fail(length);
+            // A false header may claim far more bytes than were read, and real values may lie among those.
+            return self.fail(document.values().count().min(length));
         }
         self.refusal = budget.pay(unpacked, WHAT).err();
         let strings = document.values().filter_map(ocaml::Value::as_bytes);
@@ -228,33 +209,4 @@ impl<'i, 'a> Attempt<'i, 'a> {
             if document.is_compressed() { Strings::copied(self.item, strings) } else { Strings::within(rest, strings) };
         self.refusal.is_none().then(|| self.found(length, Language::Ocaml, Origin::None, strings))
     }
-}
-
-/// A score for how much of a value chance would hardly make.
-#[derive(Default)]
-struct Evidence {
-    points: usize,
-    last_number: Option<u64>,
-}
-
-impl Evidence {
-    /// The most that the characters of one string count, as any file is full of text.
-    const CHARACTERS: usize = 6;
-
-    /// Counts a value, of which at most one of these is true.
-    fn add(&mut self, string: Option<&[u8]>, integer: Option<i64>, float: Option<f64>, is_container: bool) {
-        let number = integer.map(|integer| integer as u64).or(float.map(f64::to_bits));
-        self.points += match (string, number) {
-            (Some(string), _) if is_printable(string) => 1 + string.len().min(Self::CHARACTERS),
-            (Some(_), _) => 1,
-            // A run of one byte reads as the same number over and over.
-            (_, Some(number)) => usize::from(self.last_number.replace(number) != Some(number)),
-            _ => is_container.into(),
-        };
-    }
-}
-
-fn is_printable(string: &[u8]) -> bool {
-    str::from_utf8(string)
-        .is_ok_and(|text| text.chars().take(EXAMINED).all(|c| !c.is_control() || c.is_ascii_whitespace()))
 }

@@ -10,22 +10,27 @@ use core::ops::Range;
 use memchr::memmem;
 
 /// Where the value lies in a cookie, which may come with its name and its attributes, as in `id=…; path=/`.
-fn cookie_value(text: &[u8]) -> Range<usize> {
-    let end = memchr::memchr(b';', text).unwrap_or(text.trim_ascii_end().len());
+fn cookie_value(text: &[u8]) -> Option<Range<usize>> {
+    // Ordinary text fails at its first space, so it is not read to its end.
+    let is_part = |byte: u8| is_base64_digit(byte) || b"=.\r\n".contains(&byte);
+    let length = text.iter().take_while(|&&byte| is_part(byte)).count();
+    let (cookie, attributes) = text.split_at(length);
+    let is_line = attributes.trim_ascii_end().iter().all(|&byte| byte.is_ascii_graphic() || byte == b' ');
+    if !is_line || !(attributes.starts_with(b";") || attributes.trim_ascii().is_empty()) {
+        return None;
+    }
+    let cookie = cookie.trim_ascii_end();
     // The padding of base64 is followed by more of it, by a line break or by the separator.
-    let after_name = memchr::memchr(b'=', &text[..end])
-        .map(|equals| equals + 1)
-        .filter(|&start| start < end && is_base64_digit(text[start]) && !text[start..].starts_with(COOKIE_SEPARATOR));
-    after_name.unwrap_or(0)..end
-}
-
-fn is_text(bytes: &[u8]) -> bool {
-    bytes.iter().all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+    let is_value = |&start: &usize| {
+        cookie.get(start).is_some_and(|&byte| is_base64_digit(byte)) && !cookie[start..].starts_with(COOKIE_SEPARATOR)
+    };
+    let after_name = memchr::memchr(b'=', cookie).map(|equals| equals + 1).filter(is_value);
+    Some(after_name.unwrap_or(0)..cookie.len())
 }
 
 /// Where the data lies in a signed cookie or message.
 pub(super) fn signed_data(text: &[u8]) -> Option<Range<usize>> {
-    let value = is_text(text).then(|| cookie_value(text))?;
+    let value = cookie_value(text)?;
     let signed = &text[value.clone()];
     let digest = signed.iter().rev().take_while(|byte| byte.is_ascii_hexdigit()).count();
     let data = signed[..signed.len() - digest].strip_suffix(COOKIE_SEPARATOR)?;
@@ -35,10 +40,7 @@ pub(super) fn signed_data(text: &[u8]) -> Option<Range<usize>> {
 
 /// Fails if the text has the form of an encrypted cookie or message.
 pub(super) fn refuse_encrypted(text: &[u8]) -> Result<()> {
-    if !is_text(text) {
-        return Ok(());
-    }
-    let value = &text[cookie_value(text)];
+    let Some(value) = cookie_value(text).map(|value| &text[value]) else { return Ok(()) };
     // The separator may be two digits of URL-safe base64 as well, so each one near the end is tried.
     let ends_with_part = |text: &[u8], length: usize| {
         [(length * 4).div_ceil(3), length.div_ceil(3) * 4].into_iter().find_map(|digits| {
