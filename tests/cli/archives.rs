@@ -181,3 +181,16 @@ fn a_write_that_fails_or_is_killed_leaves_no_part_of_a_file() {
         }
     }
 }
+
+#[test]
+fn bare_code_is_extracted_and_mended_with_the_header_of_its_release() {
+    let scratch = Scratch::new();
+    scratch.sh("tail -c +17 app.pyc > code && gzip -k code && tar -cf code.tar code").fine();
+    for job in ["extract code -o 1", "extract code.gz -o 2", "extract code.tar -o 3", "fix-header code -o code.pyc"] {
+        assert_eq!(scratch.sh(&format!("marshalry {job}")).status, Some(0), "{job}");
+    }
+    let original = scratch.read("app.pyc");
+    for name in ["1/code.pyc", "2/code.pyc", "3/code.pyc", "code.pyc"] {
+        assert_eq!(scratch.read(name), [&original[..4], &[0; 12], &original[16..]].concat(), "{name}");
+    }
+}

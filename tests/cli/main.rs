@@ -6,6 +6,7 @@ mod corpus;
 mod damage;
 mod hostile;
 mod json;
+mod limits;
 mod pipes;
 mod replacing;
 mod safety;
