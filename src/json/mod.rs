@@ -1,4 +1,5 @@
-//! JSON, plain and exact, both ways.
+//! JSON, both ways and in two forms. `plain` is for other programs, and keeps only the data. `exact` keeps all that is
+//! needed to make the same bytes again. Both write through `text`, and read through `tree` and `value`.
 
 mod exact;
 mod options;

@@ -11,8 +11,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     fn units<const N: usize, T>(bytes: &[u8], unit: fn([u8; N]) -> T) -> impl Iterator<Item = T> {
         bytes.as_chunks().0.iter().copied().map(unit)
     }
-    let utf16 = |unit| collect(char::decode_utf16(units(bytes, unit)).map(Result::ok), bytes.len() % 2, "UTF-16");
-    let utf32 = |unit| collect(units(bytes, unit).map(char::from_u32), bytes.len() % 4, "UTF-32");
+    let utf16 = |unit| to_utf8(char::decode_utf16(units(bytes, unit)).map(Result::ok), bytes.len() % 2, "UTF-16");
+    let utf32 = |unit| to_utf8(units(bytes, unit).map(char::from_u32), bytes.len() % 4, "UTF-32");
     // JSON starts with an ASCII character, so the zeros around it tell the encoding.
     match bytes {
         [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => utf32(u32::from_le_bytes),
@@ -27,7 +27,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     }
 }
 
-fn collect(chars: impl Iterator<Item = Option<char>>, left_over: usize, encoding: &str) -> Result<Cow<'static, str>> {
+/// `None` stands for a unit that is no character, and `left_over` counts the bytes after the last whole unit.
+fn to_utf8(chars: impl Iterator<Item = Option<char>>, left_over: usize, encoding: &str) -> Result<Cow<'static, str>> {
     let mut text = String::new();
     for c in chars.skip_while(|&c| c == Some('\u{feff}')) {
         text.push(c.ok_or_else(|| not_encoded(&text, encoding))?);
@@ -39,6 +40,7 @@ fn not_encoded(valid: &str, encoding: &str) -> Error {
     error_at(valid, valid.len(), format!("the text is not {encoding}; save it as UTF-8"))
 }
 
+/// An error that gives the line and the column of an offset. LF, CR and CRLF each end a line.
 #[cold]
 pub(super) fn error_at(text: &str, offset: usize, message: impl Display) -> Error {
     let before = String::from_utf8_lossy(text.as_bytes().get(..offset).unwrap_or(text.as_bytes()));
@@ -68,6 +70,7 @@ fn syntax_error(text: &str, start: usize, at: usize, complaint: &str) -> Error {
 /// Whether the text starts with a string that has half of an escaped pair, as Python's `json` may write it.
 fn has_lone_surrogate(text: &[u8]) -> bool {
     let Some(mut rest) = text.strip_prefix(b"\"") else { return false };
+    // Only a `\u` escape can be a surrogate, so anything else counts as the unit 0.
     let units = core::iter::from_fn(|| {
         let (unit, length) = match rest {
             [] | [b'"', ..] => return None,
@@ -95,6 +98,7 @@ pub(super) enum Token {
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub(super) token: Token,
+    /// Where it starts in the text, for errors.
     pub(super) offset: u32,
     /// A number or a string: where it starts in `strings`. A container: how many children it has, keys included.
     pub(super) start_or_count: u32,
@@ -106,6 +110,7 @@ pub(super) struct Entry {
 pub(crate) struct Tree<'t> {
     pub(super) text: &'t str,
     pub(super) entries: Vec<Entry>,
+    /// The text of all numbers and strings, one after another and without escapes.
     pub(super) strings: String,
 }
 
@@ -124,6 +129,7 @@ impl<'t> Tree<'t> {
         let (first, mut open) = (*offset, Vec::new());
         while tree.entries.is_empty() || !open.is_empty() {
             let parsed = parser.parse_next(rest(*offset), true);
+            // The parser does not tell where a token starts, only where it ends.
             let gap = rest(*offset).iter().take_while(|byte| b" \t\r\n,:".contains(byte)).count();
             let start = *offset + gap;
             *offset += parsed.consumed_bytes;
@@ -139,6 +145,7 @@ impl<'t> Tree<'t> {
         Ok(Some(tree))
     }
 
+    /// `open` has the positions in `entries` of the containers that have not ended.
     fn add(&mut self, event: &JsonEvent<'_>, offset: usize, open: &mut Vec<u32>) {
         let (token, content) = match event {
             JsonEvent::Null => (Token::Null, None),

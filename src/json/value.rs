@@ -10,6 +10,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use core::fmt::Display;
 use num_bigint::{BigInt, BigUint, Sign};
 
+/// Which of JSON's types a value has, with its content if it is no container.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Shape<'j> {
     Null,
@@ -32,6 +33,7 @@ pub(super) fn quoted(name: &str) -> String {
     format!("\"{}\"", escaped(name.as_bytes(), BRIEF))
 }
 
+/// The sign of a number, and its digits.
 fn signed(number: &str) -> (Sign, &str) {
     number.strip_prefix('-').map_or((Sign::Plus, number), |digits| (Sign::Minus, digits))
 }
@@ -45,6 +47,7 @@ impl<'j> Json<'j> {
         self.tree.entries[self.at as usize]
     }
 
+    /// The text of a number, a string or a key.
     fn content(self) -> &'j str {
         self.tree.strings.get(self.entry().start_or_count as usize..self.entry().end as usize).unwrap_or_default()
     }
@@ -88,6 +91,7 @@ impl<'j> Json<'j> {
         if let Shape::Bool(value) = self.shape() { Ok(value) } else { Err(self.expected("true or false")) }
     }
 
+    /// An integer that fits `T`, written as for [`big_int`](Self::big_int).
     pub(crate) fn int<T: TryFrom<i128>>(self) -> Result<T> {
         let wide = match self.shape() {
             Shape::Number(number) if self.is_integer() => number.parse().ok(),
@@ -104,6 +108,7 @@ impl<'j> Json<'j> {
         if let Some(value) = text.parse::<i64>().ok().map(BigInt::from).or_else(|| self.hex()) {
             return Ok(value);
         } else if digits.len() as u64 > MAX_DECIMAL_BITS / 3 {
+            // A digit is over three bits, so every integer that plain JSON writes in decimal can be read back.
             let message = format!("an integer of {} digits must be written in hex", digits.len());
             return Err(self.error(message).with_hint("Write {\"hex\": \"0x…\"}, or \"0x…\" in the exact form"));
         }
@@ -191,6 +196,7 @@ impl<'j> Json<'j> {
     }
 }
 
+/// The children of a container, each with all that it holds skipped.
 #[derive(Clone)]
 pub(crate) struct Items<'j> {
     next: Json<'j>,
@@ -217,6 +223,7 @@ impl ExactSizeIterator for Items<'_> {}
 /// An object whose keys are taken one by one, so that a misspelt one is noticed.
 pub(crate) struct Object<'j> {
     json: Json<'j>,
+    /// The keys that were not taken yet, with their values.
     left: Vec<(Json<'j>, Json<'j>)>,
 }
 
@@ -231,6 +238,7 @@ impl<'j> Object<'j> {
         Some(self.left.remove(position).1)
     }
 
+    /// Takes a key that must be there.
     pub(crate) fn need(&mut self, key: &str) -> Result<Json<'j>> {
         self.take(key).ok_or_else(|| self.error(format!("the key \"{key}\" is missing")))
     }
@@ -240,7 +248,7 @@ impl<'j> Object<'j> {
         self.take(key).map_or(Ok(false), Json::bool)
     }
 
-    /// Takes the first key that `known` makes something of.
+    /// Takes the key that names the value's kind, which is the first for which `known` gives one.
     pub(crate) fn kind<T>(&mut self, mut known: impl FnMut(&str) -> Option<T>) -> Result<(T, Json<'j>)> {
         match self.left.iter().enumerate().find_map(|(position, (key, _))| Some((position, known(key.content())?))) {
             Some((position, kind)) => Ok((kind, self.left.remove(position).1)),

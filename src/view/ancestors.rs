@@ -1,4 +1,4 @@
-//! The containers that are open around a value.
+//! The stack of a walk that does not recurse: the containers that are open around the current value.
 
 use super::table::Stack;
 use alloc::vec::Vec;
@@ -16,6 +16,7 @@ pub(crate) struct Bookmark {
     pub(crate) taken: usize,
 }
 
+/// `T` is the walk's cursor, which knows where it is in a container.
 pub(crate) enum Ancestor<T> {
     Open(T),
     PutAway(Bookmark),
@@ -25,6 +26,7 @@ pub(crate) enum Ancestor<T> {
 /// kept as bookmarks.
 pub(crate) struct Ancestors<T> {
     open: Vec<T>,
+    /// The containers that are put away.
     indices: Stack<u32>,
     /// For each level, the children that its bookmark has given, or 0 if it is open.
     taken: Stack<u8>,

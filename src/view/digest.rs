@@ -96,6 +96,7 @@ fn of_name(name: Name, of_value: impl FnOnce(u32) -> u64) -> u64 {
 
 /// A value's digest from those of its children. Where their order does not count, they are added up.
 fn combine(view: &dyn View, index: u32, known: &Table<u64>) -> u64 {
+    // A child that closes a cycle has no digest yet, so its bit is not set, and that spreads to all that lead to it.
     let mut finite = FINITE;
     let mut child = |index: u32| {
         let digest = known.get(index);

@@ -16,7 +16,7 @@ pub(crate) fn equal(left: &dyn View, left_root: u32, right: &dyn View, right_roo
         Comparison { left: Digests::new(left), right: Digests::new(right), pending: vec![(left_root, right_root)] };
     let mut classes = Classes::default();
     while let Some((a, b)) = comparison.pending.pop() {
-        if classes.join(a, b) && !(comparison.data(a, b) && comparison.names_and_members(a, b)) {
+        if classes.join(a, b) && !(comparison.have_same_data(a, b) && comparison.have_same_members(a, b)) {
             return false;
         }
     }
@@ -26,11 +26,13 @@ pub(crate) fn equal(left: &dyn View, left_root: u32, right: &dyn View, right_roo
 struct Comparison<'v> {
     left: Digests<'v>,
     right: Digests<'v>,
+    /// The pairs that must be equal too.
     pending: Vec<(u32, u32)>,
 }
 
 impl Comparison<'_> {
-    fn data(&mut self, a: u32, b: u32) -> bool {
+    /// Compares all but the items, which it pairs for later.
+    fn have_same_data(&mut self, a: u32, b: u32) -> bool {
         let (left, right) = (self.left.view, self.right.view);
         let (data, other) = (left.data(a), right.data(b));
         let (items, others) = (data.items(), other.items());
@@ -38,6 +40,8 @@ impl Comparison<'_> {
         if !alike || items.len() != others.len() {
             return false;
         }
+        // Where the order does not count, both sides are sorted by the digests of their members or keys, and then
+        // paired. `width` is how many values make one entry.
         let width = match data {
             Data::Set(_) if items.len() > 1 => 1,
             Data::Map(_) if items.len() > 2 => 2,
@@ -55,7 +59,8 @@ impl Comparison<'_> {
         true
     }
 
-    fn names_and_members(&mut self, a: u32, b: u32) -> bool {
+    /// Pairs the classes and the members for later, and gives false if they cannot be paired.
+    fn have_same_members(&mut self, a: u32, b: u32) -> bool {
         match (self.left.view.class(a), self.right.view.class(b)) {
             (Some(class), Some(other)) => self.pending.push((class, other)),
             (None, None) => {}

@@ -1,4 +1,7 @@
-//! A shallow piece of JSON, with holes for other values.
+//! A form is the JSON of one value, with a hole in the place of each child.
+//!
+//! A format describes each value as a form. The code that writes JSON fills the holes, so it alone has to deal with
+//! depth, sharing and cycles.
 
 use crate::wire::text::{BRIEF, escaped};
 use alloc::{borrow::Cow, format, string::String, string::ToString, vec, vec::Vec};
@@ -6,6 +9,9 @@ use num_bigint::BigInt;
 
 /// The bits of the NaN that is written as plain `"nan"`.
 pub(crate) const QUIET_NAN: u64 = 0x7ff8 << 48;
+
+/// The exact form has longer integers in hex.
+const MOST_EXACT_DECIMAL_BITS: u64 = 1024;
 
 /// How a format describes one value or a header. It nests a few levels at most: a child is a hole.
 #[derive(Clone, Debug, PartialEq)]
@@ -92,11 +98,13 @@ impl<'d> Form<'d> {
         self
     }
 
+    /// Adds a key to an object if the condition holds.
     pub(crate) fn with_if(self, condition: bool, key: &'static str, form: Self) -> Self {
         if condition { self.with(key, form) } else { self }
     }
 
-    /// A number, or a string where a tool that holds numbers as doubles would round it.
+    /// An integer of the exact form: a number, or a string where a tool that holds numbers as doubles would
+    /// round it.
     pub(crate) fn int(value: i64) -> Self {
         if value.unsigned_abs() <= 1 << f64::MANTISSA_DIGITS {
             Form::Int(value)
@@ -109,12 +117,13 @@ impl<'d> Form<'d> {
     pub(crate) fn big_int(value: &BigInt) -> Self {
         match i64::try_from(value) {
             Ok(small) => Self::int(small),
-            Err(_) if value.bits() <= 1024 => Form::Text(value.to_string().into()),
+            Err(_) if value.bits() <= MOST_EXACT_DECIMAL_BITS => Form::Text(value.to_string().into()),
             Err(_) => Form::Text(format!("{value:#x}").into()),
         }
     }
 
-    /// A number, or a string for what JSON has no number for and for `-0.0`, whose sign many tools drop.
+    /// A float of the exact form: a number, or a string for what JSON has no number for and for `-0.0`, whose sign
+    /// many tools drop.
     pub(crate) fn float(value: f64) -> Self {
         match value.to_bits() {
             QUIET_NAN => Form::Text("nan".into()),

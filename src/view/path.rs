@@ -1,4 +1,4 @@
-//! Paths to values.
+//! Paths such as `value[2]['key'].name`, and the search for the path to a value.
 
 use super::ancestors::{Ancestor, Ancestors, Bookmark};
 use super::children::{Child, Children, name_bytes};
@@ -9,6 +9,7 @@ use crate::wire::path::join;
 use crate::wire::text::{BRIEF, escaped};
 use alloc::{format, string::String};
 
+/// From a container to one of its children.
 #[derive(Clone, Copy)]
 pub(crate) enum Step {
     Index(usize),
@@ -38,8 +39,8 @@ pub(crate) fn path_to(view: &dyn View, name: &str, root: u32, target: u32) -> St
     find(view, name, root, |_| root != target, |index, _| index == target)
 }
 
-/// The path to the first value that is `wanted`, which is also told whether the value was met before. Only values
-/// that `enters` accepts are searched. Without a find, the path is the root's.
+/// The path to the first value that is `wanted`. That is asked at each place that holds a value, with whether the
+/// value was met before. Only the values that `enters` accepts are searched. If none is wanted, the path is the root's.
 pub(crate) fn find(
     view: &dyn View,
     name: &str,
@@ -56,6 +57,7 @@ pub(crate) fn find(
     let (mut current, mut ancestors) = (search(root), Ancestors::new());
     loop {
         let position = current.children.taken;
+        // A list is searched as one sequence, up to a cell that is wanted itself or was met before.
         let child = current.children.next(view, |cell| wanted(cell, false) || seen.set(cell, true));
         let index;
         (index, current.step) = match (child, current.step) {
@@ -64,7 +66,7 @@ pub(crate) fn find(
             (Some(Child::Key(key)), _) => (key, Step::Element(key)),
             (Some(Child::Value(value)), Step::Element(key)) => (value, Step::Key(key)),
             (Some(Child::Member(member)), _) => (member.value, Step::Member(member.name)),
-            (Some(_), _) => continue,
+            (Some(_), _) => continue, // A bare number is no value of its own.
             (None, _) => {
                 current = match ancestors.pop() {
                     Some(Ancestor::Open(outer)) => outer,
@@ -81,7 +83,7 @@ pub(crate) fn find(
         if wanted(index, met) {
             break;
         } else if !met && enters(index) {
-            // Only an index can be told from the number of children given.
+            // A bookmark keeps only how many children were given. That tells the step only if the step is an index.
             let bookmark = Bookmark { index: current.index, taken: current.children.taken };
             let bookmark = matches!(current.step, Step::Index(_)).then_some(bookmark);
             ancestors.push(core::mem::replace(&mut current, search(index)), bookmark);

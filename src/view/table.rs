@@ -134,6 +134,7 @@ pub(crate) struct Classes {
 impl Classes {
     /// Joins the classes of a value of the first document and one of the second. False if they were one already.
     pub(crate) fn join(&mut self, left: u32, right: u32) -> bool {
+        // The lowest bit of a key tells which document the index is of.
         let (left, right) = (self.head(left << 1), self.head(right << 1 | 1));
         if left != right {
             self.parents.set(left, right + 1);
@@ -141,6 +142,7 @@ impl Classes {
         left != right
     }
 
+    /// The head of a key's class. It halves the way there, so that later searches are short.
     fn head(&mut self, mut key: u32) -> u32 {
         while let Some(parent) = self.parents.get(key).checked_sub(1) {
             let Some(grandparent) = self.parents.get(parent).checked_sub(1) else { return parent };

@@ -17,7 +17,7 @@ pub(crate) enum ExactPart<'j> {
 
 struct Label<'j> {
     index: u32,
-    /// The first reference, for as long as no value has the label.
+    /// The first reference to the label, until a value is found that has it. If none is, the error points here.
     wanted_by: Option<Json<'j>>,
 }
 
@@ -26,6 +26,7 @@ struct Label<'j> {
 pub(crate) struct Restorer<'j> {
     pub(crate) arena: Arena<'static>,
     labels: BTreeMap<&'j str, Label<'j>>,
+    /// The values that have an index and are not built yet.
     pending: VecDeque<(u32, Json<'j>)>,
 }
 
@@ -45,6 +46,7 @@ impl<'j> Restorer<'j> {
         Ok(index)
     }
 
+    /// [`child`](Self::child) for each item of an array.
     pub(crate) fn children(&mut self, array: Json<'j>) -> Result<Vec<u32>> {
         array.items()?.map(|item| self.child(item)).collect()
     }
@@ -72,6 +74,7 @@ impl<'j> Restorer<'j> {
         }
     }
 
+    /// The label of this name. Its first mention, by an `"id"` or by a `"ref"`, reserves an index for it.
     fn label(&mut self, name: Json<'j>) -> Result<&mut Label<'j>> {
         let new = || Label { index: self.arena.push(Node::EMPTY), wanted_by: Some(name) };
         Ok(self.labels.entry(name.text()?).or_insert_with(new))
