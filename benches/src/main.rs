@@ -1,6 +1,7 @@
 //! Measures marshalry beside its peers. `docs/performance.md` has the method and the figures.
 
 mod data;
+mod dis;
 mod measure;
 mod normalize;
 mod ocaml;
@@ -17,10 +18,11 @@ use std::process::Command;
 use std::{env, fs};
 
 const USAGE: &str =
-    "usage: cargo run --release --manifest-path benches/Cargo.toml -- [--data] [--normalize] [FOLDER...]
+    "usage: cargo run --release --manifest-path benches/Cargo.toml -- [--data] [--dis] [--normalize] [FOLDER...]
 
 Measures the .pyc, Ruby and OCaml files in the folders, beside the peers.
   --data       also measures generated Python data, and serde
+  --dis        measures only the listing of .pyc files, beside Python's dis and xdis
   --normalize  also times `marshalry normalize` and `add-det`, both from PATH, on copies of the .pyc files";
 
 /// A file and its bytes.
@@ -39,10 +41,13 @@ enum Group {
 fn main() -> Result<()> {
     let (flags, folders): (Vec<_>, Vec<_>) = env::args().skip(1).partition(|argument| argument.starts_with('-'));
     let has = |flag: &str| flags.iter().any(|given| given == flag);
-    if flags.iter().any(|flag| !["--data", "--normalize"].contains(&flag.as_str()))
+    if flags.iter().any(|flag| !["--data", "--dis", "--normalize"].contains(&flag.as_str()))
         || folders.is_empty() && !has("--data")
     {
         bail!(USAGE);
+    }
+    if has("--dis") {
+        return folders.iter().try_for_each(|folder| measure_listings(folder));
     }
     match (&folders[..], has("--data")) {
         ([], _) => data::run(),
@@ -73,6 +78,15 @@ fn measure_files(folder: &str, normalizes: bool) -> Result<()> {
             }
             Group::Ruby => ruby::run(&samples)?,
             Group::Ocaml => ocaml::run(&samples)?,
+        }
+    }
+    Ok(())
+}
+
+fn measure_listings(folder: &str) -> Result<()> {
+    for (group, samples) in gather(folder)? {
+        if let Group::Pyc { release } = group {
+            dis::run(&release, &samples)?;
         }
     }
     Ok(())

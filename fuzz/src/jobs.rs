@@ -202,3 +202,16 @@ pub fn normalize(input: &[u8]) -> bool {
         .map(|pyc| invariants::python::check_normalize(&pyc))
         .is_ok()
 }
+
+/// Lists code without a header, or compares it with a copy in which one byte is changed.
+pub fn bytecode(input: &[u8]) -> bool {
+    let input = Input { format: Format::Python, ..Input::split(input) };
+    let Ok(document) = python::Document::parse_with(input.bytes, &input.python_options()) else { return false };
+    match input.job {
+        // Telling the release parses the input many times, so few runs do it.
+        0 => invariants::bytecode::check_candidates(input.bytes),
+        1..128 => invariants::bytecode::check_listing(&document, input.bytes, &input.file_options()),
+        _ => invariants::bytecode::check_diff(&document, input.bytes, input.job.into(), &input.file_options()),
+    }
+    true
+}

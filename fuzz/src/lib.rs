@@ -44,6 +44,7 @@ pub const TARGETS: &[Target] = &[
     Target { name: "serde", job: jobs::serde, seeds: seeds::python_and_ruby, longest: 256, dictionary: ALL },
     Target { name: "edit", job: jobs::edit, seeds: seeds::with_edits, longest: 256, dictionary: ALL },
     Target { name: "build", job: jobs::build, seeds: seeds::noise, longest: 128, dictionary: NONE },
+    Target { name: "bytecode", job: jobs::bytecode, seeds: seeds::bytecode, longest: 256, dictionary: PYTHON },
     Target { name: "normalize", job: jobs::normalize, seeds: seeds::pyc, longest: 384, dictionary: PYTHON },
 ];
 

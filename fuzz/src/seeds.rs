@@ -109,3 +109,19 @@ pub fn json() -> Seeds {
     }
     all
 }
+
+/// The code of the bytecode vectors, each as its own release and for each of the target's jobs.
+pub fn bytecode() -> Seeds {
+    let mut all = Seeds::new();
+    for file in std::fs::read_dir(project().join("conformance/bytecode/vectors")).expect("the vectors exist") {
+        let path = file.expect("the folder can be read").path();
+        let named: Release = path.file_stem().and_then(|name| name.to_str()?.parse().ok()).expect("it names a release");
+        let release = Release::all().position(|release| release == named).expect("it is a final release") as u8;
+        let text = std::fs::read_to_string(path).expect("the vectors can be read");
+        for value in text.lines().filter_map(|line| line.strip_prefix("value\t")) {
+            let bytes = hex::decode(value).expect("it is hex");
+            all.extend([0, 1, 160].map(|job| Input { release, job, ..input(Format::Python, &bytes) }.joined()));
+        }
+    }
+    all
+}

@@ -52,3 +52,7 @@ pub use write::WriteOptions;
 
 #[doc = include_str!("../../docs/python.md")]
 pub mod guide {}
+
+#[cfg(all(feature = "bytecode", any(doc, doctest)))]
+#[doc = include_str!("../../docs/bytecode.md")]
+pub mod bytecode_guide {}

@@ -121,6 +121,13 @@ fn a_large_constant_is_whole_at_first_and_then_cut() {
 }
 
 #[test]
+fn a_long_integer_is_decimal() {
+    let consts = [&b")\x01l"[..], &2_001u32.to_le_bytes(), &[0; 4_000], &[1, 0]].concat();
+    let text = dis(&code_of(&string(&[LOAD_CONST, 0]), &consts, b")\0"), &DisOptions::new());
+    assert!(text.ends_with(&format!("({})\n", marshalry::BigInt::from(1) << 30_000)));
+}
+
+#[test]
 fn a_constant_that_holds_itself_is_cut() {
     let text = dis(&code_of(&string(&[LOAD_CONST, 0]), b"\xa9\x01r\0\0\0\0", b")\0"), &DisOptions::new());
     assert!(text.ends_with("((…)\n") && text.len() < 5_000);

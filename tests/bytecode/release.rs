@@ -48,6 +48,27 @@ fn a_choice_is_mentioned_only_where_it_changes_the_listing() {
 }
 
 #[test]
+fn an_empty_module_is_told_by_how_it_returns_and_by_its_lines() {
+    // Each is marshal.dumps(compile("", "m", "exec")).
+    for (release, hex) in [
+        (
+            "3.10",
+            "6300000000000000000000000000000000010000004000000073040000006400530029014ea900720000000072000000007200000000da016dda083c6d6f64756c653e0100000073020000000400",
+        ),
+        (
+            "3.11",
+            "630000000000000000000000000100000000000000f30600000097006400530029014ea9007201000000f300000000da016dfa083c6d6f64756c653e720400000001000000730f000000f003010101f000010101f0000101017202000000",
+        ),
+        (
+            "3.12",
+            "630000000000000000000000000000000000000000f3040000009700790029014ea9007201000000f300000000da016dfa083c6d6f64756c653e7204000000010000007305000000f1030101017202000000",
+        ),
+    ] {
+        assert_eq!(File::new(&support::unhex(hex)).unwrap().candidates(), [release]);
+    }
+}
+
+#[test]
 fn obfuscated_code_still_gets_the_nearest_release() {
     let mut bytes = compiled("long", "3.9");
     bytes[30] = 255;

@@ -64,6 +64,33 @@ pub const PYTHON: &[Case] = &[
     case("a shared integer", MANY, |uses| {
         [&b"["[..], &word(uses + 1), &integer(0x80 | b'l', 20 * uses), &b"r\0\0\0\0".repeat(uses)].concat()
     }),
+    case("a large constant, often loaded", MANY, |uses| {
+        code(&string(&b"R\0".repeat(uses)), &[&b")\x01"[..], &string(&vec![0; uses])].concat())
+    }),
+    case("jumps", MILLION, |count| code(&string(&each(count, |at| vec![b'M', (at * count % 251) as u8])), b")\0")),
+    case("a run of EXTENDED_ARG", MANY, |count| code(&string(&b"E\xff".repeat(count)), b")\0")),
+    case("unrelated functions", MILLION, |count| {
+        let mut random = fastrand::Rng::with_seed(count as u64);
+        code(&string(&(0..2 * count).map(|_| random.u8(..)).collect::<Vec<_>>()), b")\0")
+    }),
+    case("one-byte instructions", MILLION, |count| {
+        let mut random = fastrand::Rng::with_seed(count as u64);
+        let bytecode = string(&(0..count).map(|_| random.u8(1..5)).collect::<Vec<_>>());
+        [
+            &b"\x03\xf3\r\n\0\0\0\0c"[..],
+            &[0; 16],
+            &bytecode,
+            &b"(\0\0\0\0".repeat(5),
+            &string(b"").repeat(2),
+            &[0; 4],
+            &string(b""),
+        ]
+        .concat()
+    }),
+    case("shared bytecode", MANY / 8, |count| {
+        let first = [&[0x80 | b's'][..], &string(&[b'^', count as u8].repeat(8 * count))[1..]].concat();
+        [&b"["[..], &word(count + 1), &code(&first, b")\0"), &code(b"r\0\0\0\0", b")\0").repeat(count)].concat()
+    }),
     case("a large set", MILLION, large_set),
     case("a large set in a .pyc", MANY, |count| in_pyc(&large_set(count))),
     case("empty tuples in a .pyc", MANY, |count| in_pyc(&[&b"("[..], &list(count, b")\0")[1..]].concat())),
@@ -88,6 +115,16 @@ fn large_set(count: usize) -> Vec<u8> {
 }
 
 /// A file of Python 3.14 with one constant.
+fn string(bytes: &[u8]) -> Vec<u8> {
+    [&b"s"[..], &word(bytes.len()), bytes].concat()
+}
+
+/// A bare code object of Python 3.14. There `R` is LOAD_CONST, `M` JUMP_FORWARD, `E` EXTENDED_ARG and `^` LOAD_SMALL_INT.
+fn code(bytecode: &[u8], constants: &[u8]) -> Vec<u8> {
+    let no_bytes = &string(b"")[..];
+    [b"c", &[0; 20][..], bytecode, constants, b")\0)\0", no_bytes, b"z\0z\0z\0", &[0; 4], no_bytes, no_bytes].concat()
+}
+
 fn in_pyc(constant: &[u8]) -> Vec<u8> {
     let (no_bytes, before) = (&b"s\0\0\0\0"[..], [&b"\x2b\x0e\r\n"[..], &[0; 12], b"c", &[0; 20]].concat());
     [&before, no_bytes, b")\x01", constant, b")\0)\0", no_bytes, b"z\0z\0z\0", &[0; 4], no_bytes, no_bytes].concat()

@@ -1,6 +1,6 @@
 //! Every entry point, as a job on some bytes.
 
-use marshalry::{File, FileOptions, Format, Limits, ShowOptions, from_exact_json, ocaml, python, ruby};
+use marshalry::{DisOptions, File, FileOptions, Format, Limits, ShowOptions, from_exact_json, ocaml, python, ruby};
 use std::fmt::{self, Write};
 
 /// Counts output, and keeps none.
@@ -41,6 +41,8 @@ pub fn each(bytes: &[u8], similar: &[u8], mut run: impl FnMut(&'static str, usiz
     run("check", size, &|| written(|_| file.check()));
     run("show", size, &|| written(|out| assert_eq!(file.show(&full, out).is_ok(), parses)));
     run("explain", size, &|| written(|out| assert_eq!(file.explain(&full, out).is_ok(), parses)));
+    run("dis", size, &|| written(|out| file.dis(&DisOptions::new(), out)));
+    run("dis --json", size, &|| written(|out| file.dis(&DisOptions::new().json(""), out)));
     run("to-json", size, &|| written(|out| file.to_json(out)));
     run("to-json --exact", size, &|| written(|out| assert_eq!(file.to_exact_json(out).is_ok(), parses)));
     if !parses {

@@ -43,8 +43,8 @@ const UNNAMED_AT_FIRST: [&str; 10] = [
 
 /// A meaning without what changes from one run of Python to the next: an address, and the order of a set or a dict.
 fn steady(argrepr: &str) -> String {
-    if let Some((start, rest)) = argrepr.split_once(" at ").filter(|_| argrepr.starts_with("<code object ")) {
-        return format!("{start}{}", rest.trim_start_matches(|c: char| c.is_ascii_alphanumeric()));
+    if let Some((start, rest)) = argrepr.split_once(", file ").filter(|_| argrepr.starts_with("<code object ")) {
+        return format!("{}, file {rest}", start.rsplit_once(" at ").map_or(start, |(name, _)| name));
     }
     let mut letters: Vec<char> = argrepr.chars().collect();
     if argrepr.starts_with('{') || argrepr.starts_with("frozenset(") || argrepr.contains(", frozenset({") {
@@ -59,10 +59,14 @@ fn agrees(ours: &Json, theirs: &Line, release: Release) -> bool {
     let argrepr = ours["argrepr"].as_str().unwrap();
     // Up to 2.2, `dis` knows a line only from the instruction that sets it, though from 1.5 on there is a table too.
     let line = theirs.line.or(ours["line"].as_u64().filter(|_| ((1, 5)..(2, 3)).contains(&release.python_version())));
+    // Built for 64 bits, a Python before 1.5 reads a negative integer without its sign.
+    let unsigned = argrepr.parse::<i32>().ok().filter(|_| release.python_version() < (1, 5)).map(i32::cast_unsigned);
     (opname == theirs.opname || is_unnamed && UNNAMED_AT_FIRST.contains(&opname))
         && ["offset", "arg", "target", "line"].map(|key| ours[key].as_u64())
             == [Some(theirs.offset), theirs.arg, theirs.target, line]
-        && (argrepr == theirs.argrepr || steady(argrepr) == steady(&theirs.argrepr))
+        && (argrepr == theirs.argrepr
+            || unsigned.is_some_and(|it| it.to_string() == theirs.argrepr)
+            || steady(argrepr) == steady(&theirs.argrepr))
 }
 
 /// The first difference between a listing and the interpreter's answer.

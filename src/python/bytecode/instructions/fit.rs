@@ -1,12 +1,15 @@
 //! Whether the bytecode of a document makes sense under a release's table.
 
 use super::iterator::Instructions;
-use super::opcodes::{Opcode, OpcodeTable};
+use super::opcodes::{Opcode, OpcodeTable, Operand};
 use super::operands::Operands;
 use super::places::decoded_size;
 use crate::python::model::{Code, Document};
 use crate::python::spec::{Kind, Release};
 use alloc::vec::Vec;
+
+/// The name of a module's own code object.
+const MODULE: &str = "<module>";
 
 /// The code objects to judge a document by: all of them, unless they share so much bytecode that this would take more
 /// than linear time.
@@ -22,8 +25,8 @@ pub(super) fn code_objects<'d>(document: &'d Document<'d>) -> impl Iterator<Item
 pub(super) struct Judge {
     starts: Vec<bool>,
     targets: Vec<usize>,
-    /// Whether the last instruction of the latest code object lets control run past the end.
-    runs_off_end: bool,
+    /// The last two opcodes of the latest code object.
+    last_opcodes: [Option<&'static Opcode>; 2],
 }
 
 impl Judge {
@@ -33,10 +36,10 @@ impl Judge {
         self.starts.clear();
         self.starts.resize(operands.bytecode.len(), false);
         self.targets.clear();
-        let (mut faults, mut last_opcode) = (0, None);
+        let (mut faults, mut last_opcodes) = (0, [None; 2]);
         for instruction in operands.decoder() {
             self.starts[instruction.offset] = true;
-            last_opcode = instruction.opcode;
+            last_opcodes = [last_opcodes[1], instruction.opcode];
             let argument = operands.argument(&instruction);
             let is_placeholder = instruction.opcode.is_some_and(|opcode| opcode.is_placeholder);
             if is_placeholder || operands.fault(&instruction, argument).is_some() {
@@ -46,19 +49,27 @@ impl Judge {
             }
         }
         self.targets.extend(code.handlers().into_iter().flatten().map(|handler| handler.target()));
-        self.runs_off_end = last_opcode.is_some_and(|opcode: &Opcode| !opcode.can_end);
+        self.last_opcodes = last_opcodes;
         faults + self.targets.iter().filter(|&&target| self.starts.get(target) != Some(&true)).count()
     }
 
     /// The same, and the weaker signs that the code is not of the release it is read as.
     pub(super) fn doubts(&mut self, code: Code<'_>) -> usize {
-        let length = code.code().map_or(0, <[u8]>::len);
-        let lines_disagree = code.length_by_lines().is_some_and(|by_lines| by_lines != length);
+        let (table, name) = (OpcodeTable::of(code.release(), None).0, code.name());
+        let is_module = name.and_then(|name| name.as_str_bytes().or(name.as_bytes())) == Some(MODULE.as_bytes());
         // PyPy has no reference counts, and never flags a tuple for later reference.
         let has_foreign_flag = !code.release().is_cpython()
             && code.fields().any(|(_, field)| field.is_flagged() && field.kind() == Kind::Tuple);
-        let faults = self.faults(code, OpcodeTable::of(code.release(), None).0);
-        faults + usize::from(self.runs_off_end) + usize::from(lines_disagree) + usize::from(has_foreign_flag)
+        let faults = self.faults(code, table);
+        let [before_last, last] = self.last_opcodes;
+        let runs_off_end = last.is_some_and(|last| !last.can_end);
+        // A release that can return a constant in one instruction does not end a module with two.
+        let returns_in_two = before_last.zip(last).is_some_and(|(before_last, last)| {
+            (before_last.operand, before_last.can_end, last.operand) == (Operand::Constant, false, Operand::None)
+        });
+        let is_unfused = is_module && self.targets.is_empty() && returns_in_two && table.can_return_constant();
+        let signs = [has_foreign_flag, runs_off_end, is_unfused, !code.has_likely_lines(is_module)];
+        faults + signs.into_iter().filter(|&sign| sign).count()
     }
 }
 

@@ -78,7 +78,9 @@ impl<'d> Meanings<'d> {
         let mut name = |value: Value<'_>, out: &mut String| {
             allowance.spend(out, |out, end| repr::name(value, for_person, out, end));
         };
-        let mark = opcode.mark(arg);
+        // `dis` adds nothing to an empty name, which is what `from . import x` imports.
+        let is_nameless = matches!(instruction.argument(), Argument::Name(name) if name.as_str_bytes() == Some(&[]));
+        let mark = opcode.mark(arg).filter(|_| !is_nameless);
         out.push_str(mark.map_or("", |mark| mark.before));
         match instruction.argument() {
             Argument::Variable(value) if table.misnames_cells && opcode.operand == Operand::Cell && !for_person => {

@@ -168,6 +168,11 @@ impl OpcodeTable {
         OPCODES.get(self.rows[usize::from(code)]? as usize)
     }
 
+    /// Whether one instruction both loads a constant and returns it.
+    pub(super) fn can_return_constant(&self) -> bool {
+        (0..=u8::MAX).filter_map(|code| self.opcode(code)).any(|it| it.can_end && it.operand == Operand::Constant)
+    }
+
     /// Whether `repr` leaves a character of a `str` as it is.
     pub(super) fn prints(&self, point: u32) -> bool {
         let run = PRINTABLE.get(PRINTABLE.partition_point(|&(_, last, _)| last < point));

@@ -11,6 +11,9 @@ use core::cmp::Reverse;
 /// Up to this many faults in a `.pyc` are more likely damage or obfuscation than a wrong header.
 const STRAY_FAULTS: usize = 2;
 
+/// How many bytes are searched for code at a time.
+const BLOCK: usize = 1024;
+
 /// The releases that may have written some code.
 #[derive(Clone, Debug)]
 pub(crate) struct Told {
@@ -41,15 +44,23 @@ fn may_hold_code(bytes: &[u8]) -> bool {
         let is_flagged_one = flagged_tags[usize::from(byte)].is_some_and(|tag| tag.spec().kind == kind);
         is_flagged_one || kind.spec().tags.iter().any(|tag| tag.spec().byte == byte)
     };
-    let is_code_tag: [bool; 256] = core::array::from_fn(|byte| has_kind(byte as u8, Kind::Code));
+    let string_tags: Vec<u8> = (0..=u8::MAX).filter(|&byte| has_kind(byte, Kind::Bytes)).collect();
     let mut distances: Vec<usize> = Release::all().filter_map(distance_to_bytecode).collect();
     distances.sort_unstable();
     distances.dedup();
-    // The highest byte of a string's length is zero, which tells it from the same letters in a text.
-    let starts_bytecode =
-        |at: usize| matches!(bytes.get(at..at + 5), Some(&[tag, _, _, _, 0]) if has_kind(tag, Kind::Bytes));
-    let mut code_tags = bytes.iter().enumerate().filter(|&(_, &byte)| is_code_tag[usize::from(byte)]);
-    code_tags.any(|(at, _)| distances.iter().any(|distance| starts_bytecode(at + distance)))
+    let follows_code_tag = |at: usize| {
+        distances.iter().filter_map(|&distance| at.checked_sub(distance)).any(|tag| has_kind(bytes[tag], Kind::Code))
+    };
+    // The highest byte of a string's length is zero, which tells it from the same letter in a text. Each block is
+    // first tested without a branch, which the compiler does for many bytes at once.
+    let high_bytes = bytes.get(size_of::<u32>()..).unwrap_or_default();
+    (0..).step_by(BLOCK).zip(bytes.chunks(BLOCK).zip(high_bytes.chunks(BLOCK))).any(|(start, (tags, high_bytes))| {
+        string_tags.iter().any(|&wanted| {
+            let is_string = || tags.iter().zip(high_bytes).map(|(&tag, &high)| (tag == wanted) & (high == 0));
+            is_string().fold(false, |any, is_string| any | is_string)
+                && (start..).zip(is_string()).any(|(at, is_string)| is_string && follows_code_tag(at))
+        })
+    })
 }
 
 /// The bytes from a code object's tag to that of its bytecode. Only integers stand between them.

@@ -4,7 +4,7 @@ use super::opcodes::{Escapes, OpcodeTable, Operand};
 use crate::python::model::{Code, Document, Value};
 use crate::python::primitive::nodes::Scalar;
 use crate::python::primitive::{notation, number, text};
-use crate::python::spec::{Field, Kind, Shape, spec_of};
+use crate::python::spec::{Field, Kind, Shape, Tag, spec_of};
 use crate::wire::text::is_printable;
 use alloc::{format, string::String, vec::Vec};
 use core::fmt::Write;
@@ -17,6 +17,8 @@ const ALLOWED_PER_BYTE: usize = 16;
 /// One text is held in memory, so it has a tighter bound. The widest escape takes four bytes for one.
 const LONGEST_PER_BYTE: usize = 5;
 const LONGEST_ANYWAY: usize = 1 << 16;
+/// Decimal digits take quadratic time, so an integer of more than 16 KiB in the file is printed in hexadecimal.
+const MOST_DIGITS: usize = 1 << 13;
 const CUT: char = '…';
 
 /// How many bytes of long texts may still be printed. Without it, a large constant that is loaded again and again
@@ -137,6 +139,11 @@ fn opens(value: Value<'_>, table: &OpcodeTable, out: &mut String, end: usize) ->
             } else {
                 format!("({}{sign}{imaginary}j)", rounded(real, table.complex_digits))
             });
+        }
+        // A digit of the file makes fewer than five decimal ones.
+        Some(Scalar::Big(big)) if big.digits.len() <= (end.saturating_sub(out.len()) / 5).min(MOST_DIGITS) => {
+            let suffix = if release.own_types.contains(&Tag::of(node)) { "L" } else { "" };
+            let _ = write!(out, "{}{suffix}", big.to_bigint());
         }
         Some(_) => {
             let bytes = value.document.arena.bytes(node);

@@ -109,11 +109,20 @@ impl<'d> Code<'d> {
         Some(LineCursor { table: self.line_table()?, end: 0, line: None })
     }
 
-    /// How many bytes of bytecode the table of lines speaks of. The older tables do not tell, nor does an empty one.
-    pub(super) fn length_by_lines(self) -> Option<usize> {
-        let has_lengths = |table: &Table<'_>| !matches!(table.form, LineTable::Lnotab | LineTable::SignedLnotab);
-        let table = self.line_table().filter(|table| has_lengths(table) && !table.rest.is_empty())?;
-        Some(table.map(|entry| entry.length).sum())
+    /// Whether the table of lines could be what the release's compiler wrote for bytecode of this length.
+    ///
+    /// The older tables leave out the length of the last line, and the newer ones do not. That tells them apart for a
+    /// module, whose last line always has bytecode. Tools strip tables, so an empty one is otherwise no evidence.
+    pub(super) fn has_likely_lines(self, is_module: bool) -> bool {
+        let (Some(table), Some(bytecode)) = (self.line_table(), self.code()) else { return true };
+        match table.form {
+            LineTable::Lnotab | LineTable::SignedLnotab => {
+                let lengths = table.rest.iter().step_by(2).map(|&length| usize::from(length));
+                !is_module || lengths.sum::<usize>() != bytecode.len()
+            }
+            LineTable::Linetable if table.rest.is_empty() => !is_module,
+            _ => table.rest.is_empty() || table.map(|entry| entry.length).sum::<usize>() == bytecode.len(),
+        }
     }
 
     fn line_table(self) -> Option<Table<'d>> {
