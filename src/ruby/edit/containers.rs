@@ -86,11 +86,7 @@ impl Builder<'_, '_> {
     /// keys that equal `key`, and the place after its last entry.
     fn find_key(&self, map: Id, key: Id) -> Result<(u32, Vec<usize>, usize)> {
         let (map, key) = (self.document.get(map)?, self.document.get(key)?);
-        let entries = map.entries().ok_or_else(|| unfit(map, "have entries"))?;
-        let first = usize::from(map.kind() != Kind::Hash);
-        if first == 1 && key.kind() != Kind::Symbol {
-            return Err(unfit(key, "name a member or an instance variable"));
-        }
+        let places = entry_places(map, key)?;
         let by_identity = map.compares_by_identity();
         let equal = |other: Value<'_>| match key.kind() {
             kind if kind != other.kind() => false,
@@ -106,9 +102,9 @@ impl Builder<'_, '_> {
             Kind::Array | Kind::Hash | Kind::Struct | Kind::Regexp if by_identity => false,
             _ => key == other,
         };
-        let end = first + 2 * entries.len();
+        let entries = map.entries().into_iter().flatten();
         let found = entries.enumerate().filter(|(_, (other, _))| other.index == key.index || equal(*other));
-        Ok((map.index, found.map(|(entry, _)| first + 2 * entry).collect(), end))
+        Ok((map.index, found.map(|(entry, _)| places.start + 2 * entry).collect(), places.end))
     }
 
     /// Sets a hash's value for `key`, or adds the entry at the end. With a symbol for `key`, it also sets a member of
@@ -137,6 +133,27 @@ impl Builder<'_, '_> {
             Some(&place) => self.splice(map, place + 1..place + 2, &entry[1..]),
             None => self.splice(map, end..end, &entry),
         }
+    }
+
+    /// Appends an entry to a hash, a struct or a plain object in constant time, without looking for an equal key.
+    ///
+    /// ```
+    /// let document = marshalry::ruby::Document::build(|builder| {
+    ///     let (hash, key) = (builder.hash([])?, builder.symbol("me"));
+    ///     builder.push_entry(hash, key, hash)?;
+    ///     Ok(hash)
+    /// })?;
+    /// assert_eq!(document.to_bytes()?, b"\x04\x08{\x06:\x07me@\0");
+    /// # Ok::<(), marshalry::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`set_entry`](Self::set_entry).
+    pub fn push_entry(&mut self, map: Id, key: Id, value: Id) -> Result<()> {
+        let (map, key) = (self.document.get(map)?, self.document.get(key)?);
+        let end = entry_places(map, key)?.end;
+        self.splice(map.index, end..end, &[key.index, self.document.arena.index(value)?])
     }
 
     /// Takes the entry for `key` out of a hash, a struct or a plain object. Tells whether there was one.
@@ -183,6 +200,17 @@ impl Builder<'_, '_> {
         };
         self.splice(index, 1..2, &[dump])
     }
+}
+
+/// Where the keys and values lie among the children of a hash, an object or a struct, if that can have such a key.
+fn entry_places(map: Value<'_>, key: Value<'_>) -> Result<Range<usize>> {
+    let entries = map.entries().ok_or_else(|| unfit(map, "have entries"))?;
+    let has_class = map.kind() != Kind::Hash;
+    if has_class && key.kind() != Kind::Symbol {
+        return Err(unfit(key, "name a member or an instance variable"));
+    }
+    let first = usize::from(has_class);
+    Ok(first..first + 2 * entries.len())
 }
 
 #[cold]
