@@ -31,13 +31,13 @@ macro_rules! common_api {
                 self.len() == Some(0)
             }
 
-            /// The value at a JSON pointer (RFC 6901), such as `/users/3/id`, in the plain JSON that `marshalry to-json`
-            /// prints for this value. So a mapping whose keys are not all distinct strings is an array of
-            /// `[key, value]`.
+            /// The value at a JSON pointer (RFC 6901), such as `/users/3/id`, in the plain JSON that
+            /// `marshalry to-json` prints for this value. So a mapping whose keys are not all distinct strings is an
+            /// array of `[key, value]`.
             ///
-            /// It is `None` where the pointer is malformed or leads nowhere, and where the JSON has something that is no
-            /// value of the document: one of those pairs, say, or what lies in the bytes that a Ruby object dumped. Each
-            /// step may look through all of its container.
+            /// It is `None` where the pointer is malformed or leads nowhere, and where the JSON has something that is
+            /// no value of the document: one of those pairs, say, or what lies in the bytes that a Ruby object dumped.
+            /// Each step may look through all of its container.
             ///
             /// ```
             #[doc = concat!("let document = marshalry::", $module, "::Document::parse(", stringify!($pair), ")?;")]
@@ -131,7 +131,7 @@ macro_rules! common_api {
             ///
             /// # Errors
             ///
-            /// The error of `make`, or [`ForeignId`](crate::ErrorKind::ForeignId) if it gives an id of another document.
+            /// The error of `make`, or [`ForeignId`](crate::ErrorKind::ForeignId) for an id of another document.
             pub fn build(
                 make: impl FnOnce(&mut Builder<'_, 'a>) -> $crate::Result<$crate::Id>,
             ) -> $crate::Result<Self> {

@@ -109,9 +109,9 @@ fn pointers_go_round_cycles_and_end() {
 fn what_json_has_no_number_or_text_for() {
     // marshal.dumps([2**64 - 1, 2**64, -2**127, 2**128 - 1, 2**128, float("nan"), b"\xff"], 2)
     let bytes = unhex(
-        "5b070000006c05000000ff7fff7fff7fff7f0f006c05000000000000000000000010006cf7ffffff00000000000000000000000000000000
-        80006c09000000ff7fff7fff7fff7fff7fff7fff7fff7fff006c0900000000000000000000000000000000000000000167000000000000f8
-        7f7301000000ff",
+        "5b070000006c05000000ff7fff7fff7fff7f0f006c05000000000000000000000010006cf7ffffff000000000000000000000000000000
+        0080006c09000000ff7fff7fff7fff7fff7fff7fff7fff7fff006c0900000000000000000000000000000000000000000167000000000000
+        f87f7301000000ff",
     );
     let document = Document::parse(&bytes).unwrap();
     let numbers = format!("{},{},{},{}", u64::MAX, 1u128 << 64, i128::MIN, u128::MAX);
