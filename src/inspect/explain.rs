@@ -110,12 +110,15 @@ impl Lines<'_> {
             _ => text.extend(format!("{offset:x}").bytes()),
         });
         self.text.extend_from_slice(b"  ");
-        for &byte in bytes {
-            let [high, low] = hex_digits(byte);
-            self.text.extend_from_slice(&[high, low, b' ']);
+        let (mut hex, end) = ([[b' '; HEX_WIDTH]; 2 * BYTES_PER_ROW], self.text.len() + HEX_WIDTH * bytes.len());
+        for ([high, low, _], &byte) in hex.iter_mut().zip(bytes) {
+            [*high, *low] = hex_digits(byte);
         }
+        self.text.extend_from_slice(hex.as_flattened());
+        self.text.truncate(end);
     }
 
+    #[inline]
     fn put(&mut self, words: &str, paint: Paint) {
         if !words.is_empty() {
             self.painted(paint, |text| text.extend_from_slice(words.as_bytes()));

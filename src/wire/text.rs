@@ -47,6 +47,18 @@ pub(crate) fn is_printable_ascii(bytes: &[u8]) -> bool {
     bytes.iter().all(|byte| (b' '..=b'~').contains(byte))
 }
 
+/// The pieces as one string. Unlike `concat`, it is inlined, so that a literal piece costs no call to copy it.
+#[inline(always)]
+pub(crate) fn joined<const N: usize>(pieces: [&str; N]) -> String {
+    let mut text = String::with_capacity(pieces.iter().map(|piece| piece.len()).sum());
+    for piece in pieces {
+        if !piece.is_empty() {
+            text.push_str(piece);
+        }
+    }
+    text
+}
+
 /// A byte as two lower-case digits. Where many are written, this is several times as fast as `format!`.
 #[inline]
 pub(crate) fn hex_digits(byte: u8) -> [u8; 2] {

@@ -69,6 +69,13 @@ pub(super) struct Label {
     number: u32,
 }
 
+impl Label {
+    fn width(self) -> usize {
+        let number = if self.number > 1 { "~".len() + self.number.ilog10() as usize + 1 } else { 0 };
+        (self.stem.end - self.stem.start) as usize + number
+    }
+}
+
 /// Where a stem lies in [`Labels::stem_text`].
 #[derive(Clone, Copy, Default)]
 struct Span {
@@ -151,11 +158,7 @@ impl<'d> Labels<'d> {
     /// About how many characters a form would take on one line, if it were written now.
     pub(super) fn width(&self, form: &Form<'_>) -> usize {
         width(form, &|hole| match self.label_of(hole) {
-            Some(label) => {
-                let mut width = REFERENCE_WIDTH;
-                self.spell(label, |piece| width += piece.len());
-                width
-            }
+            Some(label) => REFERENCE_WIDTH + label.width(),
             None if self.uses.get(hole) < 2 => self.summaries.get(hole).width(),
             None => self.summaries.get(hole).width() + LONGEST_LABEL,
         })

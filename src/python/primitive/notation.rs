@@ -7,7 +7,7 @@ use crate::python::spec::{Kind, ReleaseSpec, Shape, Tag, mark, spec_of};
 use crate::view::Notation;
 use crate::wire::Node;
 use crate::wire::decimal::{with_float, with_int};
-use crate::wire::text::{is_printable, is_printable_ascii};
+use crate::wire::text::{is_printable, is_printable_ascii, joined};
 use alloc::{format, string::String};
 use core::fmt::Write;
 
@@ -43,7 +43,7 @@ pub(crate) fn brief(node: Node, bytes: &[u8], release: &ReleaseSpec, limit: usiz
         Some(Scalar::None) => "None".into(),
         Some(Scalar::Bool(value)) => if value { "True" } else { "False" }.into(),
         Some(Scalar::Constant(name)) => name.into(),
-        Some(Scalar::Int(value)) => with_int(value, |digits| String::from(digits) + suffix),
+        Some(Scalar::Int(value)) => with_int(value, |digits| joined([digits, suffix])),
         Some(Scalar::Big(digits)) => big(digits, limit) + suffix,
         Some(Scalar::Float(value)) => float(value),
         Some(Scalar::Complex(real, imaginary)) => complex(real, imaginary),
@@ -102,12 +102,7 @@ fn quoted(prefix: &str, kind: Kind, points: impl Iterator<Item = u32> + Clone, b
     let is_plain =
         bytes.len() <= limit && is_printable_ascii(bytes) && !bytes.iter().any(|&c| c == b'\'' || c == b'\\');
     if is_plain && let Ok(text) = str::from_utf8(bytes) {
-        let mut out = String::with_capacity(prefix.len() + text.len() + "''".len());
-        out.push_str(prefix);
-        out.push('\'');
-        out.push_str(text);
-        out.push('\'');
-        return out;
+        return joined([prefix, "'", text, "'"]);
     }
     let has = |c: char| points.clone().take(limit).any(|point| point == u32::from(c));
     let quote = if has('\'') && !has('"') { '"' } else { '\'' };

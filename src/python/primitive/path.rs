@@ -3,6 +3,7 @@
 use crate::python::spec::{Kind, ReleaseSpec, Shape, spec_of};
 use crate::wire::Node;
 use crate::wire::decimal::with_int;
+use crate::wire::text::joined;
 use alloc::string::String;
 
 /// What the paths into a code object start with.
@@ -26,11 +27,11 @@ pub(crate) fn field_name(parent: Node, release: &ReleaseSpec, position: usize) -
 pub(crate) fn step(parent: Node, release: &ReleaseSpec, position: usize, key: impl FnOnce() -> String) -> String {
     // `explain` asks for a step for each value, and `format!` would take most of its time.
     match (field_name(parent, release, position), spec_of(parent).shape) {
-        (Some(name), _) => [".", name].concat(),
+        (Some(name), _) => joined([".", name]),
         (_, Shape::Pairs) if position.is_multiple_of(2) => {
-            with_int(position / 2, |number| [".keys[", number, "]"].concat())
+            with_int(position / 2, |number| joined([".keys[", number, "]"]))
         }
-        (_, Shape::Pairs) => ["[", &key(), "]"].concat(),
-        _ => with_int(position, |number| ["[", number, "]"].concat()),
+        (_, Shape::Pairs) => joined(["[", &key(), "]"]),
+        _ => with_int(position, |number| joined(["[", number, "]"])),
     }
 }

@@ -6,7 +6,7 @@ use crate::python::model::code;
 use crate::python::primitive::{notation, path};
 use crate::python::spec::{Field, Release, ReleaseSpec, Shape, Tag, spec_of};
 use crate::wire::decimal::with_int;
-use crate::wire::text::BRIEF;
+use crate::wire::text::{BRIEF, joined};
 use crate::wire::{Input, Row, Trace};
 use crate::{Error, ErrorKind};
 use alloc::{format, string::String};
@@ -74,11 +74,11 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
         let meaning = match step {
             Step::Value(index) if tag.spec().shape == Shape::Marker => {
                 let slot = self.input.since(start).last_chunk().map_or(0, |&slot| u32::from_le_bytes(slot));
-                with_int(slot, |slot| ["slot ", slot, ": ", &brief(index)].concat())
+                with_int(slot, |slot| joined(["slot ", slot, ": ", &brief(index)]))
             }
             Step::Value(index) => brief(index),
             Step::Opened(UNTIL_END | 0) => tag.spec().kind.name().into(),
-            Step::Opened(count) => with_int(count, |count| [tag.spec().kind.name(), " of ", count].concat()),
+            Step::Opened(count) => with_int(count, |count| joined([tag.spec().kind.name(), " of ", count])),
             Step::End => {
                 let kind = self
                     .tables
@@ -86,7 +86,7 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
                     .last()
                     .map_or("", |frame| spec_of(self.tables.arena.node(frame.index)).kind.name());
                 let drops_key = self.tables.children_at(self.tables.frames.len().saturating_sub(1)).len() % 2 == 1;
-                ["end of the ", kind, if drops_key { "; the last key is dropped" } else { "" }].concat()
+                joined(["end of the ", kind, if drops_key { "; the last key is dropped" } else { "" }])
             }
         };
         let depth = self.tables.frames.len() - usize::from(matches!(step, Step::Opened(_)));

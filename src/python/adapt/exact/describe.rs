@@ -7,7 +7,7 @@ use crate::python::primitive::number::split_text;
 use crate::python::primitive::path;
 use crate::python::spec::{Shape, Tag, mark, spec_of};
 use crate::view::{Describe, Form, View};
-use alloc::{vec, vec::Vec};
+use alloc::{borrow::Cow, vec, vec::Vec};
 
 impl Describe for &Document<'_> {
     fn part(&self) -> Vec<(&'static str, Form<'_>)> {
@@ -18,19 +18,18 @@ impl Describe for &Document<'_> {
 
     fn value(&self, index: u32) -> Form<'_> {
         let value = Document::value(self, index);
-        let (content, spelling) = (content(value), spelling(value));
+        let (content, mut keys) = (content(value), spelling(value));
         let is_bare = match value.scalar() {
             Some(Scalar::None | Scalar::Bool(_)) => true,
             Some(Scalar::Int(_)) => matches!(content, Form::Int(_)),
             Some(Scalar::Text(_)) => matches!(content, Form::Text(_)),
             _ => false,
         };
-        if is_bare && spelling.is_empty() {
+        if is_bare && keys.is_empty() {
             return content;
         }
-        spelling
-            .into_iter()
-            .fold(Form::tagged(value.kind().name(), content), |form, (key, detail)| form.with(key, detail))
+        keys.insert(0, (value.kind().name().into(), content));
+        Form::Object(keys)
     }
 
     fn has_identity(&self, index: u32) -> bool {
@@ -67,27 +66,31 @@ fn content(value: Value<'_>) -> Form<'_> {
 }
 
 /// The keys that say how a value is written, where that differs from what the release would write by itself.
-fn spelling(value: Value<'_>) -> Vec<(&'static str, Form<'_>)> {
+fn spelling(value: Value<'_>) -> Vec<(Cow<'_, str>, Form<'_>)> {
     let (node, arena) = (value.node(), &value.document.arena);
     let (tag, shape, mut keys) = (Tag::of(node), spec_of(node).shape, Vec::new());
     if default_tag(arena, node, value.document.release.spec()) != Some(tag) {
-        keys.push(("tag", Form::Text(tag.name().into())));
+        keys.push(("tag".into(), Form::Text(tag.name().into())));
     }
     let switches =
         [("interned", value.is_interned()), ("flag", value.is_flagged()), ("flagged_end", node.has(mark::FLAGGED_END))];
-    keys.extend(switches.into_iter().filter(|&(_, on)| on).map(|(key, _)| (key, Form::Bool(true))));
-    let parts = match value.scalar() {
-        Some(Scalar::Float(number)) if shape == Shape::TextFloat => vec![number],
-        Some(Scalar::Complex(real, imaginary)) if shape == Shape::TextComplex => vec![real, imaginary],
+    for (key, is_on) in switches {
+        if is_on {
+            keys.push((key.into(), Form::Bool(true)));
+        }
+    }
+    let parts = match matches!(shape, Shape::TextFloat | Shape::TextComplex).then(|| value.scalar()).flatten() {
+        Some(Scalar::Float(number)) => vec![number],
+        Some(Scalar::Complex(real, imaginary)) => vec![real, imaginary],
         _ => Vec::new(),
     };
     if !parts.is_empty() && arena.bytes(node) != nodes::float_payload(&parts, shape) {
         let (first, rest) = split_text(arena.bytes(node));
         let texts = [first, split_text(rest).0].into_iter().take(parts.len());
-        keys.push(("text", Form::Array(texts.map(|text| Form::Bytes(text.into())).collect())));
+        keys.push(("text".into(), Form::Array(texts.map(|text| Form::Bytes(text.into())).collect())));
     }
     if let (Shape::Pairs, &[key]) = (shape, value.edges().as_chunks::<2>().1) {
-        keys.push(("dropped_key", Form::Child(key)));
+        keys.push(("dropped_key".into(), Form::Child(key)));
     }
     keys
 }
