@@ -23,6 +23,7 @@ SOURCES = [
     "import os\nfrom os import sep\nx = 0.1\nx = 1e100\nx = 1e15\nx = 100.0\nx = 1.0e-7\nx = 0.3333333333333333\n",
     "x = 'it\\'s'\nx = '\\'\"'\nx = '\\n\\t\\r\\0\\177\\377\\\\'\n",
     "try:\n    from . import x\nexcept KeyError:\n    pass\n",
+    "x = 2.9802322387695312e-08\n",  # Two texts of 17 digits are equally near to it.
     "x = 5L\nx = 123456789012345678901234567890L\n",
     "x = 0.1j\nx = 1 - 2.5j\nx = -0.0\nx = 123456789012345678901234567890j\n",
     "x = u'\\351\\n\\u20ac\\u0378\\u200b\\u00a0\\u32ff'\n",

@@ -13,7 +13,16 @@ from typing import Any, Dict, Iterator, List, Optional, Set
 from toml_subset import Table, inline
 
 # The keys that a table takes over from its base.
-INHERITED = ["encoding", "jump_unit", "labels", "misnames_cells", "unicode", "float_digits", "complex_digits", "escapes"]
+INHERITED = [
+    "encoding",
+    "jump_unit",
+    "labels",
+    "misnames_cells",
+    "unicode",
+    "float_digits",
+    "complex_digits",
+    "escapes",
+]
 # An interpreter makes these while it runs, and cannot load them from a file.
 RUN_TIME_ONLY = ("<", "INSTRUMENTED_", "ENTER_EXECUTOR", "TRACE_RECORD")
 # These have a name, but no compiler writes them.
@@ -188,7 +197,9 @@ def wrapped(key: str, items: List[Any], indent: str = "") -> str:
 
 
 def row_text(row: Table) -> str:
-    pairs = [wrapped(key, value, "    ") if key == "texts" else f"{key} = {inline(value)}" for key, value in row.items()]
+    pairs = [
+        wrapped(key, value, "    ") if key == "texts" else f"{key} = {inline(value)}" for key, value in row.items()
+    ]
     return "    { " + ", ".join(pairs) + " },"
 
 

@@ -91,7 +91,12 @@ pub(crate) fn float_text(value: f64) -> String {
 
 /// Python's `repr` without the `.0`, as it stands in a complex number.
 pub(crate) fn shortest_float_text(value: f64) -> String {
-    general(value, &format!("{:e}", value.abs()), 16)
+    let shortest = format!("{:e}", value.abs());
+    // Where two texts are equally short and equally near, Rust takes the larger and Python the even one. Rounding to
+    // that many decimals goes to the even one. Only the longest texts can lie halfway.
+    let decimals = shortest.find('e').map_or(0, |length| length.saturating_sub("1.".len()));
+    let even = (decimals >= f64::DIGITS as usize).then(|| format!("{:.decimals$e}", value.abs()));
+    general(value, &even.filter(|even| even.parse() == Ok(value.abs())).unwrap_or(shortest), 16)
 }
 
 /// Lays out the digits of `scientific` as `%g` does, with an exponent from 10^`threshold` on.

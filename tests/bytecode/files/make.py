@@ -1,4 +1,4 @@
-"""Writes the code of each source below, without a header, to NAME.RELEASE. Run it in this folder with 2.7, 3.9 and 3.14."""
+"""Writes the code of each source, without a header, to NAME.RELEASE. Run it here with Python 2.7, 3.9 and 3.14."""
 
 import marshal
 import sys
