@@ -181,6 +181,10 @@ pub use json::JsonOptions;
 pub use num_bigint::BigInt;
 pub use wire::{Error, ErrorKind, Id, Limits, Result};
 
+#[cfg(feature = "serde")]
+#[doc = include_str!("../docs/serde.md")]
+pub mod serde_guide {}
+
 #[cfg(all(doctest, feature = "serde"))]
 #[doc = include_str!("../README.md")]
 struct Readme;

@@ -41,18 +41,36 @@ fn layout_arms(spec: &Spec, arm: impl Fn(TokenStream, &Layout, Run) -> TokenStre
     arms
 }
 
-pub fn reader(spec: &Spec) -> TokenStream {
-    let tag_arms = spec.tags.iter().map(|tag| {
-        let name = variant(&tag.name);
+/// Whether two tags can take one arm of the dispatch. Such tags alternate in no order, as `True` and `False` do, and
+/// then the processor need not guess which comes next.
+fn are_read_alike(one: &Tag, other: &Tag) -> bool {
+    let is_string = matches!(one.shape, Shape::Bytes(_) | Shape::Utf8(_) | Shape::Latin1(_));
+    let is_same_string = is_string && one.shape == other.shape && one.slot == other.slot;
+    is_same_string || one.shape.is_constant() && other.shape.is_constant()
+}
+
+/// For each arm of the dispatch, the pattern of its tags and the call that reads their payload. The reader and serde's
+/// scanner share these.
+fn payload_calls(spec: &Spec) -> (Vec<TokenStream>, Vec<TokenStream>) {
+    let mut groups: Vec<Vec<&Tag>> = Vec::new();
+    for tag in &spec.tags {
+        match groups.iter_mut().find(|group| are_read_alike(group[0], tag)) {
+            Some(group) => group.push(tag),
+            None => groups.push(vec![tag]),
+        }
+    }
+    let calls = groups.iter().map(|group| {
+        let (tag, names) = (group[0], group.iter().map(|tag| variant(&tag.name)));
+        let tags = quote!(#(Tag::#names)|*);
+        let (pattern, name) =
+            if group.len() == 1 { (tags.clone(), tags) } else { (quote!(tag @ (#tags)), quote!(tag)) };
         let width = tag.shape.width().map(number);
         let marks = if tag.slot == Slot::Always { quote!(marks_of(byte) | mark::SLOT) } else { quote!(marks_of(byte)) };
-        let head = quote!(Tag::#name, #marks);
+        let head = quote!(#name, #marks);
         let read = match &tag.shape {
             Shape::End => quote!(self.end(#marks)),
             Shape::Reference => quote!(self.reference(#marks)),
-            Shape::None | Shape::Bool(_) | Shape::Constant(_) => {
-                quote!(Ok(Step::constant(const { Tag::#name.constant_index() }, #marks)))
-            }
+            Shape::None | Shape::Bool(_) | Shape::Constant(_) => quote!(self.constant(#head)),
             Shape::Int(_) => quote!(self.int::<#width>(#head)),
             Shape::Digits => quote!(self.digits(#head)),
             Shape::TextFloats(count) => quote!(self.text_floats(#head, #count)),
@@ -62,15 +80,33 @@ pub fn reader(spec: &Spec) -> TokenStream {
             Shape::Utf8(_) => quote!(self.utf8::<#width>(#head)),
             Shape::Latin1(_) => quote!(self.latin1::<#width>(#head)),
             Shape::Items(_) => quote!(self.items::<#width>(#head)),
-            Shape::Pairs => quote!(self.open(#head, UNTIL_END)),
+            Shape::Pairs => quote!(self.pairs(#head)),
             Shape::Fields(names) => {
                 let count = number(names.len() as u32);
-                quote!(self.open(#head, #count))
+                quote!(self.fields(#head, #count))
             }
             Shape::Code => quote!(self.code(#head)),
         };
-        quote!(Some(Tag::#name) => #read,)
+        (pattern, read)
     });
+    calls.unzip()
+}
+
+pub fn scanner(spec: &Spec) -> TokenStream {
+    let (tags, calls) = payload_calls(spec);
+    quote! {
+        impl<'de> Payload<'_, 'de> {
+            /// Reads what follows a tag.
+            #[inline(always)]
+            fn read(&mut self, tag: Tag, byte: u8) -> Option<Token<'de>> {
+                match tag { #(#tags => #calls,)* }
+            }
+        }
+    }
+}
+
+pub fn reader(spec: &Spec) -> TokenStream {
+    let (tags, calls) = payload_calls(spec);
     let field_arms = layout_arms(spec, |index, layout, run| {
         let width = number(layout.int as u8);
         let [start, ints, values] = [run.start, run.ints, run.values].map(Literal::usize_unsuffixed);
@@ -81,7 +117,7 @@ pub fn reader(spec: &Spec) -> TokenStream {
             /// Reads what follows a tag.
             #[inline(always)]
             fn payload(&mut self, tag: Option<Tag>, byte: u8) -> Result<Step> {
-                match tag { #(#tag_arms)* None => Err(report::unknown_tag(byte, self.options)) }
+                match tag { #(Some(#tags) => #calls,)* None => Err(report::unknown_tag(byte, self.options)) }
             }
 
             /// Reads the integer fields from `position` on, and tells how many values follow them.

@@ -42,6 +42,7 @@ pub fn generate(source: Load<'_>) -> Result<Vec<Output>, SpecError> {
     Ok(vec![
         ("python_spec.rs", quote!(#(#tables)*)),
         ("python_read.rs", dispatch::reader(&spec)),
+        ("python_scan.rs", dispatch::scanner(&spec)),
         ("python_write.rs", dispatch::writer(&spec)),
         ("python_builder.rs", tags::constructors(&spec)),
         ("python_data.rs", data::data(&spec)),

@@ -121,15 +121,33 @@ fn constants(spec: &Spec) -> TokenStream {
     }
 }
 
-pub fn reader(spec: &Spec) -> TokenStream {
+/// For each tag's byte, the call that reads its payload. The reader and serde's scanner share these.
+fn payload_arms(spec: &Spec) -> TokenStream {
     let (tags, bytes) = (variants(spec), bytes(spec));
     let methods = spec.tags.iter().map(|tag| method("read", tag.shape));
+    quote!(#(#bytes => self.#methods(Tag::#tags),)*)
+}
+
+pub fn scanner(spec: &Spec) -> TokenStream {
+    let arms = payload_arms(spec);
+    quote! {
+        impl<'de> Payload<'_, 'de> {
+            #[inline(always)]
+            fn dispatch(&mut self, byte: u8) -> Option<Token<'de>> {
+                match byte { #arms _ => None }
+            }
+        }
+    }
+}
+
+pub fn reader(spec: &Spec) -> TokenStream {
+    let arms = payload_arms(spec);
     quote! {
         impl<I: Input, T: Trace> Reader<'_, '_, I, T> {
             #[inline(always)]
             pub(super) fn dispatch(&mut self, byte: u8) -> Result<()> {
                 match byte {
-                    #(#bytes => self.#methods(Tag::#tags),)*
+                    #arms
                     _ => Err(unknown_tag(byte)),
                 }
             }

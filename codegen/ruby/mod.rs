@@ -13,6 +13,7 @@ pub fn generate(load: Load<'_>) -> Result<Vec<Output>, SpecError> {
         ("ruby_spec.rs", emit::tables(&spec)),
         ("ruby_encodings.rs", encodings::generate(load)?),
         ("ruby_read.rs", emit::reader(&spec)),
+        ("ruby_scan.rs", emit::scanner(&spec)),
         ("ruby_write.rs", emit::writer(&spec)),
     ])
 }

@@ -35,6 +35,8 @@ mod spec;
 mod validate;
 mod write;
 
+#[cfg(all(feature = "serde", feature = "std"))]
+pub use adapt::serde::{from_reader, from_reader_with, to_writer, to_writer_with};
 #[cfg(feature = "serde")]
 pub use adapt::serde::{from_slice, from_slice_with, from_value, to_vec, to_vec_with};
 pub(crate) use adapt::{PycCodec, is_rather_pyc, may_be_pyc, recognises_pyc, release_with_tag};

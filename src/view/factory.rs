@@ -1,4 +1,4 @@
-//! Making new values without knowing the format, for serde and plain JSON.
+//! Making new values without knowing the format, for plain JSON.
 
 use crate::Result;
 use alloc::vec::Vec;
@@ -18,18 +18,9 @@ pub(crate) trait Factory {
     /// Keys and values in turn.
     fn map(&mut self, entries: &[u32]) -> Result<u32>;
 
-    /// The name of a struct's field or of an enum's variant.
-    fn name(&mut self, name: &str) -> Result<u32> {
-        self.text(name)
-    }
-
     /// The key of an object in plain JSON.
     fn key(&mut self, key: &str) -> Result<u32> {
         self.text(key)
-    }
-
-    fn tuple(&mut self, items: &[u32]) -> Result<u32> {
-        self.list(items)
     }
 
     /// The bytes of the document that has this root.

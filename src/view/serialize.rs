@@ -21,7 +21,7 @@ pub(crate) fn serialize<S: Serializer>(
     let expansion = Expansion::measure_with(view, root, plain::add_shown);
     let added = expansion.added;
     expansion.refuse_cycle(view, ROOT, root).and_then(|()| limits.check_output(added)).map_err(S::Error::custom)?;
-    let source = Source { view, max_depth: Limits::SERDE_DEPTH, digits: RefCell::default() };
+    let source = Source { view, max_depth: limits.serde_depth, digits: RefCell::default() };
     Place { source: &source, depth: 0 }.holding(root).serialize(serializer)
 }
 
@@ -113,7 +113,7 @@ impl Serialize for Held<'_, u32> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let &Held(Place { source, depth }, index) = self;
         if depth >= source.max_depth {
-            return Err(S::Error::custom(Limits::too_deep(source.max_depth)));
+            return Err(S::Error::custom(Limits::too_deep_for_serde(source.max_depth)));
         }
         let (view, inside) = (source.view, Place { source, depth: depth + 1 });
         if let Some(form) = view.plain(index) {

@@ -23,6 +23,7 @@ pub struct Limits {
     depth: Option<usize>,
     decompressed: Option<usize>,
     pub(crate) output: usize,
+    pub(crate) serde_depth: usize,
 }
 
 impl Limits {
@@ -40,8 +41,7 @@ impl Limits {
     #[cfg(feature = "envelope")]
     pub(crate) const ENVELOPE_LAYERS: usize = 32;
     /// serde recurses on the machine's stack, which must hold this many levels in 256 KiB.
-    #[cfg(feature = "serde")]
-    pub(crate) const SERDE_DEPTH: usize = 64;
+    const SERDE_DEPTH: usize = 64;
     /// A job takes up to 32 bytes for each byte of its input. The rest is for that input itself, the wrappers and
     /// archives around it, and the next file of a walk.
     const MEMORY_PER_BYTE: usize = 40;
@@ -58,6 +58,7 @@ impl Limits {
             depth: None,
             decompressed: None,
             output: 256 * MIB,
+            serde_depth: Self::SERDE_DEPTH,
         }
     }
 
@@ -126,6 +127,25 @@ impl Limits {
         Self { output: bytes, ..self }
     }
 
+    /// How deep serde follows the values of an input or a document, the outermost counting as 1: 64 by default.
+    ///
+    /// serde recurses on the thread's stack, and only this limit stops it on a cycle. The default fits a stack of
+    /// 256 KiB. Allow about 4 KiB for each further level, and more for a type with large fields.
+    ///
+    /// ```
+    /// use marshalry::{Limits, python::{ReadOptions, from_slice, from_slice_with}};
+    ///
+    /// let deep = [b")\x01".repeat(99), b"N".to_vec()].concat();
+    /// assert!(from_slice::<serde_json::Value>(&deep).is_err());
+    /// let options = ReadOptions::new().limits(Limits::new().max_serde_depth(100));
+    /// assert!(from_slice_with::<serde_json::Value>(&deep, &options).is_ok());
+    /// ```
+    #[cfg(feature = "serde")]
+    #[must_use]
+    pub fn max_serde_depth(self, levels: usize) -> Self {
+        Self { serde_depth: levels, ..self }
+    }
+
     pub(crate) fn depth_or(&self, default: usize) -> usize {
         self.depth.unwrap_or(default)
     }
@@ -175,6 +195,13 @@ impl Limits {
     #[cold]
     pub(crate) fn too_large(limit: usize) -> Error {
         InputBound::MaxInput.passed(limit)
+    }
+
+    #[cfg(feature = "serde")]
+    #[cold]
+    pub(crate) fn too_deep_for_serde(limit: usize) -> Error {
+        let message = format!("values nest over {limit} deep or form a cycle, which serde cannot follow");
+        Error::new(ErrorKind::LimitExceeded, message).with_hint("Limits::max_serde_depth sets that depth")
     }
 
     #[cold]

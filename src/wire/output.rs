@@ -1,6 +1,7 @@
 //! Appending to a writer's output.
 
 use alloc::{vec, vec::Vec};
+use core::ops::Range;
 
 /// Strings up to this long are copied in one piece of this size.
 pub(crate) const CHUNK: usize = 32;
@@ -12,6 +13,7 @@ const SPACE: usize = 64;
 /// Unlike a `Vec`, it is initialised beyond what is written. So safe code can store more bytes than it keeps, and one
 /// test of the room serves several stores. Growing takes the buffer by value: were its address passed to a function,
 /// the compiler could not keep its fields in registers.
+#[derive(Default)]
 pub(crate) struct Output {
     buffer: Vec<u8>,
     length: usize,
@@ -20,6 +22,11 @@ pub(crate) struct Output {
 impl Output {
     pub(crate) fn with_room(bytes: usize) -> Self {
         Self { buffer: vec![0; bytes + SPACE], length: 0 }
+    }
+
+    /// For an output whose size cannot be guessed.
+    pub(crate) fn small() -> Self {
+        Self::with_room(SPACE)
     }
 
     #[inline(always)]
@@ -63,6 +70,32 @@ impl Output {
         }
         self.room()[..bytes.len()].copy_from_slice(bytes);
         self.length += bytes.len();
+    }
+
+    /// Appends `head` and then `bytes`, with one test of the room.
+    #[inline(always)]
+    pub(crate) fn put_after<const N: usize>(&mut self, head: [u8; N], bytes: &[u8]) {
+        let length = N + bytes.len();
+        loop {
+            if let Some(space) = self.room().get_mut(..length) {
+                space[..N].copy_from_slice(&head);
+                space[N..].copy_from_slice(bytes);
+                self.length += length;
+                return;
+            }
+            self.buffer = grown(core::mem::take(&mut self.buffer), length);
+        }
+    }
+
+    /// Replaces bytes that have been written. What follows them moves if their number changes.
+    pub(crate) fn replace(&mut self, range: Range<usize>, bytes: &[u8]) {
+        let (old_length, new_end) = (self.length, range.start + bytes.len());
+        if new_end != range.end {
+            self.put_slice(bytes);
+            self.buffer.copy_within(range.end..old_length, new_end);
+            self.length = old_length - range.len() + bytes.len();
+        }
+        self.buffer[range.start..new_end].copy_from_slice(bytes);
     }
 
     #[inline(always)]
@@ -122,8 +155,11 @@ pub(crate) fn fill_head(space: &mut [u8; SPACE], byte: u8, number: u64, width: u
     1 + width
 }
 
+/// The capacity doubles, but only a little of it is initialised at a time. So the zeros are still in the cache
+/// when they are overwritten, and the pages that are never needed are never touched.
 #[cold]
 fn grown(mut buffer: Vec<u8>, wanted: usize) -> Vec<u8> {
-    buffer.resize(buffer.len() + wanted.max(buffer.len() / 2) + SPACE, 0);
+    const STEP: usize = 16 << 10;
+    buffer.resize(buffer.len() + (wanted + SPACE).max(buffer.len().min(STEP)), 0);
     buffer
 }

@@ -140,7 +140,7 @@ fn a_new_kind_gets_its_dispatch_and_its_constructor() {
         [[field]]"#;
     let rust = generated("tags.toml", "[[field]]", addition).unwrap();
     let words = rust.split_whitespace().collect::<Vec<_>>().join(" ");
-    assert!(words.contains("Some(Tag::Specimen) => self.open(Tag::Specimen, marks_of(byte), 2)"));
+    assert!(words.contains("Some(Tag::Specimen) => self.fields(Tag::Specimen, marks_of(byte), 2)"));
     assert!(words.contains("(Tag::Specimen, Payload::Items, 0)"));
     assert!(rust.contains("pub fn specimen(&mut self, first: Id, last: Id) -> Result<Id>"));
 }

@@ -1,4 +1,4 @@
-//! Makes the nearest Python value for each value of serde and of plain JSON.
+//! Makes the nearest Python value for each value of plain JSON.
 //!
 //! Such values are never shared and form no sets. So each gets its final tag as it is made, and the document is written
 //! without the pass that a builder's document needs.
@@ -12,9 +12,6 @@ use crate::wire::Node;
 use crate::{BigInt, Id, Result};
 use alloc::vec::Vec;
 
-/// How many field names are remembered.
-const NAMES: usize = 64;
-
 pub(crate) struct ValueFactory {
     document: Document<'static>,
     options: WriteOptions,
@@ -23,9 +20,6 @@ pub(crate) struct ValueFactory {
     small_int: Option<u8>,
     binary_float: Option<u8>,
     short_ascii: Option<u8>,
-    /// Field names that were made before. They have no flag, so they are written out at each use.
-    names: [Option<u32>; NAMES],
-    has_container_keys: bool,
 }
 
 impl ValueFactory {
@@ -38,8 +32,6 @@ impl ValueFactory {
             small_int: None,
             binary_float: None,
             short_ascii: None,
-            names: [None; NAMES],
-            has_container_keys: false,
         }
     }
 
@@ -66,22 +58,6 @@ impl ValueFactory {
     fn container(&mut self, kind: Kind, children: &[u32]) -> Result<u32> {
         let node = self.document.arena.with_children(kind.tag_where(|_| true), children);
         Ok(self.add(node, None)?.0)
-    }
-
-    /// A list cannot be a key, and the tuple of the same items can.
-    #[cold]
-    fn make_hashable(&mut self, key: u32) -> Result<()> {
-        self.has_container_keys = true;
-        let mut pending = Vec::from([key]);
-        while let Some(index) = pending.pop() {
-            let value = self.document.value(index);
-            if matches!(value.kind(), Kind::List | Kind::Tuple) {
-                pending.extend(value.edges());
-                let tuple = self.spelled(value.node().tagged(Kind::Tuple.tag_where(|_| true)))?;
-                self.document.arena.set(index, tuple);
-            }
-        }
-        Ok(())
     }
 }
 
@@ -134,16 +110,6 @@ impl Factory for ValueFactory {
         Ok(index)
     }
 
-    #[inline]
-    fn name(&mut self, name: &str) -> Result<u32> {
-        // serde passes the same `&'static str` for a field each time, so its address serves as a cheap hash.
-        let (place, arena) = (name.as_ptr().addr() % NAMES, &self.document.arena);
-        match self.names[place].filter(|&index| arena.bytes(arena.node(index)) == name.as_bytes()) {
-            Some(index) => Ok(index),
-            None => self.text(name).inspect(|&index| self.names[place] = Some(index)),
-        }
-    }
-
     fn bytes(&mut self, value: &[u8]) -> Result<u32> {
         let node = self.document.arena.with_bytes(Kind::Bytes.tag_where(|_| true), value);
         Ok(self.add(node, None)?.0)
@@ -153,16 +119,7 @@ impl Factory for ValueFactory {
         self.container(Kind::List, items)
     }
 
-    fn tuple(&mut self, items: &[u32]) -> Result<u32> {
-        self.container(Kind::Tuple, items)
-    }
-
     fn map(&mut self, entries: &[u32]) -> Result<u32> {
-        for &[key, _] in entries.as_chunks().0 {
-            if self.document.arena.node(key).is_parent() {
-                self.make_hashable(key)?;
-            }
-        }
         self.container(Kind::Dict, entries)
     }
 
@@ -171,9 +128,6 @@ impl Factory for ValueFactory {
         document.root = root;
         document.release.check_version(self.version)?;
         document.arena.check_size()?;
-        if self.has_container_keys {
-            document.validate()?;
-        }
         document.write_as_spelled(&[], &self.options.limits.unwrap_or_default())
     }
 }

@@ -7,7 +7,7 @@ mod body;
 mod codec;
 #[cfg(feature = "json")]
 mod exact;
-#[cfg(any(feature = "json", feature = "serde"))]
+#[cfg(feature = "json")]
 mod factory;
 mod lnotab;
 #[cfg(feature = "serde")]

@@ -1,16 +1,26 @@
 //! Rust types to and from Python values.
 
-use super::factory::ValueFactory;
-use crate::Result;
+use crate::python::edit::Builder;
 use crate::python::model::{Document, Value};
-use crate::python::read::ReadOptions;
-use crate::python::write::WriteOptions;
+use crate::python::primitive::path::field_name;
+#[cfg(feature = "std")]
+use crate::python::read::ReadStream;
+use crate::python::read::{ReadOptions, scan::Scanner};
+use crate::python::write::{WriteOptions, sink::Sink};
+use crate::serde::{direct, tree::Tree, write};
+use crate::view::{Member, Name};
+use crate::{Id, Limits, Result};
 use alloc::vec::Vec;
 use serde::{Deserialize, Serialize};
+
+crate::serde::serde_api!("python");
 
 /// Reads a marshalled value into a Rust type. Strings and bytes can be borrowed from the input.
 ///
 /// `bytes` fit a `String`, as a key too, where they are UTF-8. That is what Python 2 and `p4 -G` write.
+///
+/// Bytes after the value are ignored, as by `marshal.loads`. [`ReadOptions::deny_trailing`] refuses them. The
+/// [guide to serde](crate::serde_guide) has the types and the limits.
 ///
 /// ```
 /// #[derive(serde::Deserialize)]
@@ -39,25 +49,11 @@ pub fn from_slice<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<T> {
 ///
 /// Those of [`from_slice`] and [`Document::parse_with`].
 pub fn from_slice_with<'de, T: Deserialize<'de>>(bytes: &'de [u8], options: &ReadOptions) -> Result<T> {
-    let document = Document::parse_with(bytes, options)?;
-    crate::serde::deserialize(&&document, document.root, [bytes, &[]], &options.limits)
-}
-
-/// Reads a part of a document, or a value of a stream, into a Rust type.
-///
-/// ```
-/// let document = marshalry::python::Document::parse(b"{z\x04size)\x02i\x03\0\0\0i\x04\0\0\00")?;
-/// let size: (u8, u8) = marshalry::python::from_value(document.root().get("size").unwrap())?;
-/// assert_eq!(size, (3, 4));
-/// # Ok::<(), marshalry::Error>(())
-/// ```
-///
-/// # Errors
-///
-/// [`ErrorKind::Serde`](crate::ErrorKind::Serde) if the value does not fit the type, and
-/// [`ErrorKind::LimitExceeded`](crate::ErrorKind::LimitExceeded) if it is too deep or repeats too much.
-pub fn from_value<'de, T: Deserialize<'de>>(value: Value<'de>) -> Result<T> {
-    crate::serde::deserialize(&value.document, value.index, value.document.arena.pools(), &value.document.limits)
+    let (scanner, depth) = (Scanner::new(bytes, options), options.limits.depth_or(Limits::PYTHON_DEPTH));
+    match direct::deserialize(scanner, &options.limits, depth, options.deny_trailing) {
+        Some(value) => Ok(value),
+        None => from_slice_by_document(bytes, options),
+    }
 }
 
 /// Marshals a Rust value for Python 3.4 and later. Structs and maps become dicts, and sequences lists.
@@ -91,5 +87,24 @@ pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 ///
 /// Those of [`to_vec`] and [`Document::to_bytes_with`].
 pub fn to_vec_with<T: Serialize + ?Sized>(value: &T, options: &WriteOptions) -> Result<Vec<u8>> {
-    crate::serde::serialize(value, &mut ValueFactory::new(options, options.release))
+    write::serialize(value, Sink::new(options)?, options.limits.unwrap_or_default().depth_or(Limits::PYTHON_DEPTH))
+}
+
+fn copy_into<T: Serialize + ?Sized>(builder: &mut Builder<'_, '_>, value: &T) -> Result<Id> {
+    // The copy gets the tags of the builder's release, whichever release the bytes are for.
+    let limits = builder.document().limits.max_input(usize::MAX);
+    let bytes = to_vec_with(value, &WriteOptions::new().limits(limits))?;
+    builder.import(Document::parse_with(&bytes, &ReadOptions::new().limits(limits))?.root())
+}
+
+fn tree<'d>(document: &'d Document<'d>) -> &'d Document<'d> {
+    document
+}
+
+impl Tree for &Document<'_> {
+    fn member(&self, index: u32, position: usize) -> Option<Member> {
+        let node = self.arena.node(index);
+        let name = Name::Fixed(field_name(node, self.release.spec(), position)?);
+        Some(Member { name, value: *self.arena.children(node).get(position)? })
+    }
 }

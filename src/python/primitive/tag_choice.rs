@@ -15,11 +15,17 @@ pub(crate) fn fits_signed(value: i64, width: u8) -> bool {
     matches!(value >> (8 * u32::from(width) - 1), 0 | -1)
 }
 
+/// Whether a length or a count fits a field of `width` bytes, which is signed unless it is one byte.
+#[inline]
+pub(crate) fn fits_size(size: usize, width: u8) -> bool {
+    size <= if width == 1 { u8::MAX.into() } else { i32::MAX as usize }
+}
+
 /// Whether a tag of the node's kind can hold it. A Latin-1 tag takes text up to the code point `highest`, because
 /// Python writes only ASCII under such a tag but reads any byte.
 #[inline]
 pub(crate) fn fits(arena: &Arena<'_>, node: Node, tag: Tag, highest: u32) -> bool {
-    let fits_size = |size: usize| size <= if tag.spec().width == 1 { u8::MAX.into() } else { i32::MAX as usize };
+    let fits_size = |size: usize| fits_size(size, tag.spec().width);
     match tag.spec().shape {
         Shape::Int => {
             matches!(Scalar::of(node, arena.bytes(node)), Some(Scalar::Int(value)) if fits_signed(value, tag.spec().width))

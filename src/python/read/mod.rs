@@ -2,6 +2,8 @@
 
 mod reader;
 mod report;
+#[cfg(feature = "serde")]
+pub(super) mod scan;
 mod shapes;
 
 use crate::python::model::Document;

@@ -27,13 +27,6 @@ pub(super) enum Step {
     End,
 }
 
-impl Step {
-    #[inline(always)]
-    fn constant(index: u32, marks: u8) -> Self {
-        Self::Value(index as usize + usize::from(marks & mark::FLAG))
-    }
-}
-
 /// An open container.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
@@ -199,6 +192,6 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
 }
 
 #[inline(always)]
-fn marks_of(byte: u8) -> u8 {
+pub(super) fn marks_of(byte: u8) -> u8 {
     if byte & FLAG_BIT == 0 { 0 } else { mark::FLAG | mark::SLOT }
 }

@@ -1,6 +1,6 @@
 //! Reads each shape of payload. An error without an offset gets that of the tag.
 
-use super::reader::{Reader, Step, UNFINISHED};
+use super::reader::{Reader, Step, UNFINISHED, UNTIL_END};
 use crate::python::primitive::number::{DIGIT_BITS, float_parser};
 use crate::python::primitive::text;
 use crate::python::spec::{Kind, Shape, Tag, mark};
@@ -29,14 +29,19 @@ fn bad_reference(slot: i64, count: usize) -> Error {
     Error::new(ErrorKind::BadReference, format!("reference to slot {slot}, {reason}"))
 }
 
+/// An integer of `N` bytes, signed unless it is one byte.
+#[inline(always)]
+pub(super) fn number<const N: usize>(bytes: [u8; N]) -> i64 {
+    let mut wide = [0; size_of::<i64>()];
+    wide[..N].copy_from_slice(&bytes);
+    let unused = if N == 1 { 0 } else { 64 - 8 * N };
+    i64::from_le_bytes(wide) << unused >> unused
+}
+
 impl<I: Input, T: Trace> Reader<'_, I, T> {
-    /// An integer of `N` bytes, signed unless it is one byte.
     #[inline(always)]
     fn number<const N: usize>(&mut self) -> Result<i64> {
-        let mut bytes = [0; 8];
-        bytes[..N].copy_from_slice(&self.input.array::<N>()?);
-        let unused = if N == 1 { 0 } else { 64 - 8 * N };
-        Ok(i64::from_le_bytes(bytes) << unused >> unused)
+        self.input.array().map(number::<N>)
     }
 
     #[inline(always)]
@@ -96,6 +101,12 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
         }
         self.tables.references += 1;
         Ok(Step::Value(index as usize))
+    }
+
+    /// Every document has a plain node for each constant, and a flagged one after it.
+    #[inline(always)]
+    pub(super) fn constant(&mut self, tag: Tag, marks: u8) -> Result<Step> {
+        Ok(Step::Value(tag.constant_index() as usize + usize::from(marks & mark::FLAG)))
     }
 
     #[inline(always)]
@@ -184,6 +195,16 @@ impl<I: Input, T: Trace> Reader<'_, I, T> {
                 self.open(tag, marks, count)
             }
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn pairs(&mut self, tag: Tag, marks: u8) -> Result<Step> {
+        self.open(tag, marks, UNTIL_END)
+    }
+
+    #[inline(always)]
+    pub(super) fn fields(&mut self, tag: Tag, marks: u8, count: usize) -> Result<Step> {
+        self.open(tag, marks, count)
     }
 
     #[inline(always)]

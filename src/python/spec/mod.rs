@@ -96,12 +96,17 @@ impl Tag {
     }
 
     /// The place of a constant's plain node in [`CONSTANTS`], and so in every document. Its flagged node comes next.
+    #[inline(always)]
     pub(crate) const fn constant_index(self) -> u32 {
-        let mut index = 0;
-        while index < CONSTANTS.len() && CONSTANTS[index].tag != self as u8 {
-            index += 1;
-        }
-        index as u32
+        const INDICES: &[u8; TAGS.len()] = &{
+            let (mut indices, mut index) = ([0; TAGS.len()], 0);
+            while index < CONSTANTS.len() {
+                indices[CONSTANTS[index].tag as usize] = index as u8;
+                index += 2;
+            }
+            indices
+        };
+        INDICES[self as usize] as u32
     }
 }
 

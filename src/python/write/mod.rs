@@ -3,6 +3,8 @@
 mod inner_loop;
 mod prepare;
 pub(crate) mod sets;
+#[cfg(feature = "serde")]
+pub(super) mod sink;
 mod writer;
 
 use crate::python::model::Document;

@@ -100,7 +100,7 @@ impl Codec for ReadOptions {
 #[cfg(feature = "json")]
 impl crate::json::FromJson for ReadOptions {
     fn factory(&self, choices: crate::json::Choices) -> Option<Box<dyn crate::view::Factory>> {
-        Some(Box::new(RubyFactory::new(&WriteOptions::new().limits(self.limits), choices.symbol_keys.then_some(true))))
+        Some(Box::new(RubyFactory::new(&WriteOptions::new().limits(self.limits), choices.symbol_keys)))
     }
 
     fn restore(&self, parts: Vec<crate::json::ExactPart<'_>>) -> Result<Vec<u8>> {

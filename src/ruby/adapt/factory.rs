@@ -1,38 +1,24 @@
-//! Documents from values that know nothing of Ruby: serde's, and plain JSON's.
+//! Documents from the values of plain JSON, which know nothing of Ruby.
 
 use crate::Result;
-use crate::ruby::model::{Document, Value};
+use crate::ruby::model::Document;
 use crate::ruby::primitive::encoding::{BINARY, UTF_8};
 use crate::ruby::spec::{Kind, Tag};
 use crate::ruby::write::WriteOptions;
 use crate::view::Factory;
-use alloc::{string::String, vec::Vec};
+use alloc::vec::Vec;
 use num_bigint::BigInt;
 
 pub(super) struct RubyFactory {
     document: Document<'static>,
     options: WriteOptions,
-    /// Whether all keys that are text become symbols, or all strings. With `None` they stay as they were made.
-    symbol_keys: Option<bool>,
+    /// Whether the keys of objects become symbols.
+    symbol_keys: bool,
 }
 
 impl RubyFactory {
-    pub(super) fn new(options: &WriteOptions, symbol_keys: Option<bool>) -> Self {
+    pub(super) fn new(options: &WriteOptions, symbol_keys: bool) -> Self {
         Self { document: Document::new(), options: options.clone(), symbol_keys }
-    }
-
-    /// The key as a symbol or as a string, if it is text. Serde does not say that a value is a key until it is made.
-    fn converted_key(&mut self, key: u32, to_symbol: bool) -> u32 {
-        let value = Value::new(&self.document, key);
-        let is_other = match value.kind() {
-            Kind::String => to_symbol && value.encoding() == Some(UTF_8),
-            kind => !to_symbol && kind == Kind::Symbol,
-        };
-        match value.as_str().filter(|_| is_other).map(String::from) {
-            Some(text) if to_symbol => self.document.name(&text),
-            Some(text) => self.document.string(text.as_bytes(), UTF_8),
-            None => key,
-        }
     }
 }
 
@@ -70,20 +56,11 @@ impl Factory for RubyFactory {
     }
 
     fn map(&mut self, entries: &[u32]) -> Result<u32> {
-        let Some(to_symbol) = self.symbol_keys else { return Ok(self.document.parent(Kind::Hash.tag(), entries)) };
-        let mut entries = entries.to_vec();
-        for key in entries.iter_mut().step_by(2) {
-            *key = self.converted_key(*key, to_symbol);
-        }
-        Ok(self.document.parent(Kind::Hash.tag(), &entries))
+        Ok(self.document.parent(Kind::Hash.tag(), entries))
     }
 
     fn key(&mut self, key: &str) -> Result<u32> {
-        if self.symbol_keys == Some(true) { self.name(key) } else { self.text(key) }
-    }
-
-    fn name(&mut self, name: &str) -> Result<u32> {
-        Ok(self.document.name(name))
+        if self.symbol_keys { Ok(self.document.name(key)) } else { self.text(key) }
     }
 
     fn finish(&mut self, root: u32) -> Result<Vec<u8>> {

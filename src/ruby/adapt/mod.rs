@@ -6,7 +6,7 @@ mod arbitrary;
 mod codec;
 #[cfg(feature = "json")]
 mod exact;
-#[cfg(any(feature = "json", feature = "serde"))]
+#[cfg(feature = "json")]
 mod factory;
 mod notation;
 #[cfg(feature = "serde")]

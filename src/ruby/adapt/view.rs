@@ -72,6 +72,34 @@ impl<'d> RubyView<'d> {
     }
 }
 
+#[cfg(feature = "serde")]
+impl crate::serde::tree::Tree for RubyView<'_> {
+    fn member(&self, index: u32, position: usize) -> Option<Member> {
+        let value = self.value(index);
+        // An object's first edge is its class.
+        let fields = value.edges().get(1..).filter(|_| value.tag().shape() == Shape::ClassFields);
+        let fields = fields.unwrap_or_default().as_chunks().0;
+        if let Some(&[name, held]) = fields.get(position) {
+            return Some(field((value.child(name), value.child(held))));
+        }
+        let unnamed = unnamed_member(value);
+        match (position - fields.len()).checked_sub(unnamed.iter().len()) {
+            None => unnamed,
+            Some(_) if value.wrappers().is_empty() => None,
+            Some(position) => match self.cached(value) {
+                Some(summary) => summary.decorations.get(position).copied(),
+                None => summary::decorations(value).nth(position),
+            },
+        }
+    }
+}
+
+/// What an object dumped, or the default of a hash. Marshal has no name for either.
+fn unnamed_member(value: Value<'_>) -> Option<Member> {
+    let fixed = |name, value: Option<Value<'_>>| Some(Member { name: Name::Fixed(name), value: value?.index });
+    fixed(DUMP, value.dumped().or_else(|| opened(value))).or(fixed(DEFAULT, value.hash_default()))
+}
+
 impl View for RubyView<'_> {
     fn size(&self) -> usize {
         self.document.arena.nodes.len()
@@ -122,8 +150,7 @@ impl View for RubyView<'_> {
         let value = self.value(index);
         let fields = value.entries().filter(|_| value.tag().shape() == Shape::ClassFields);
         let mut members: Vec<Member> = fields.map(|fields| fields.map(field).collect()).unwrap_or_default();
-        let fixed = |name, value: Option<Value<'_>>| Some(Member { name: Name::Fixed(name), value: value?.index });
-        members.extend(fixed(DUMP, value.dumped().or_else(|| opened(value))).or(fixed(DEFAULT, value.hash_default())));
+        members.extend(unnamed_member(value));
         if !value.wrappers().is_empty() {
             match self.cached(value) {
                 Some(summary) => members.extend_from_slice(&summary.decorations),

@@ -10,6 +10,26 @@ const MAX_EXPONENT: i32 = 19_999;
 
 /// The text that MRI writes.
 pub(crate) fn to_text(value: f64) -> String {
+    with_text(value, |text| text.into())
+}
+
+/// Gives `take` that text, mostly without allocating it.
+#[inline]
+pub(crate) fn with_text<R>(value: f64, take: impl FnOnce(&str) -> R) -> R {
+    // In this range the crate writes MRI's digits without an exponent, and ends a whole number with `.0`.
+    if (1e-4..1e15).contains(&value.abs()) || value == 0.0 {
+        let mut buffer = zmij::Buffer::new();
+        let text = buffer.format_finite(value);
+        let Some(whole) = text.strip_suffix(".0") else { return take(text) };
+        // MRI writes 10 as `1e1`.
+        if !whole.ends_with('0') || value == 0.0 {
+            return take(whole);
+        }
+    }
+    take(&any_text(value))
+}
+
+fn any_text(value: f64) -> String {
     let sign = if value.is_sign_negative() { "-" } else { "" };
     if value.is_nan() {
         return "nan".into();
@@ -38,6 +58,7 @@ fn shortest(value: f64) -> String {
 }
 
 /// Whether a 64-bit MRI holds the float without an object, so that equal ones are written as links to the first.
+#[inline]
 pub(crate) fn is_flonum(value: f64) -> bool {
     // A flonum has room for the exponents whose top three bits are 011 or 100. Its pattern for the least is taken by 0.0.
     const LEAST: u64 = 0x3000_0000_0000_0000;
@@ -49,6 +70,35 @@ pub(crate) fn is_flonum(value: f64) -> bool {
 ///
 /// Older Rubies read text that none of them writes in other ways: for 3.1, `1.e2` is 1.0.
 pub(crate) fn from_text(bytes: &[u8]) -> f64 {
+    from_plain_text(bytes).unwrap_or_else(|| from_any_text(bytes))
+}
+
+/// The value of text that is nothing but a sign, digits and a point, as nearly all is.
+#[inline]
+fn from_plain_text(bytes: &[u8]) -> Option<f64> {
+    const EXACT_DIGITS: usize = f64::DIGITS as usize;
+    let (negative, text) = signed(bytes);
+    let (mut digits, mut scale, mut has_point) = (0u64, 1u64, false);
+    for &byte in text {
+        match byte {
+            b'0'..=b'9' => {
+                digits = digits.wrapping_mul(10).wrapping_add((byte - b'0').into());
+                scale = scale.wrapping_mul(if has_point { 10 } else { 1 });
+            }
+            b'.' if !has_point => has_point = true,
+            _ => return None,
+        }
+    }
+    let magnitude = match text.len() - usize::from(has_point) {
+        0 => return None,
+        // Both numbers are exact as floats, so their quotient is rounded once, and correctly.
+        1..=EXACT_DIGITS => digits as i64 as f64 / scale as i64 as f64,
+        _ => str::from_utf8(text).ok()?.parse().ok()?,
+    };
+    Some(if negative { -magnitude } else { magnitude })
+}
+
+fn from_any_text(bytes: &[u8]) -> f64 {
     match bytes.split(|&byte| byte == 0).next() {
         Some(b"nan") => return f64::NAN,
         Some(b"inf") => return f64::INFINITY,
@@ -73,6 +123,7 @@ pub(crate) fn from_text(bytes: &[u8]) -> f64 {
 }
 
 /// Whether reading the text may take microseconds. Rust rounds by long arithmetic where 64 bits cannot hold the digits.
+#[inline]
 pub(crate) fn is_slow_to_read(text: &[u8]) -> bool {
     const QUICK_DIGITS: usize = u64::MAX.ilog10() as usize;
     let number = text.iter().take_while(|byte| !matches!(byte, 0 | b'e' | b'E'));
@@ -160,6 +211,22 @@ mod tests {
         let cases = [(100.0, "1e2"), (123.0, "123"), (0.0001, "0.0001"), (0.00001, "1e-5"), (-0.0, "-0"), (1.5, "1.5")];
         for (value, text) in cases {
             assert_eq!(to_text(value), text);
+        }
+    }
+
+    #[test]
+    fn the_quick_ways_agree_with_the_general_ones() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..30_000 {
+            let significand = (random.i64(..) >> random.u32(10..64)) as f64;
+            for divisor in [(1u64 << random.u32(..64)) as f64, 10f64.powi(random.i32(0..20))] {
+                let (value, text) = (significand / divisor, any_text(significand / divisor));
+                with_text(value, |quick| assert_eq!(quick, text));
+                assert_eq!(from_text(text.as_bytes()).to_bits(), value.to_bits(), "{text}");
+            }
+        }
+        for text in ["", "-", ".", "-.", "+.5", "5.", "-0", "007", "1.2.3"] {
+            assert_eq!(from_text(text.as_bytes()).to_bits(), from_any_text(text.as_bytes()).to_bits(), "{text}");
         }
     }
 

@@ -5,11 +5,13 @@ use crate::wire::{Arena, Node};
 use alloc::vec::Vec;
 use num_bigint::{BigInt, Sign};
 
+#[inline]
 fn fits(value: i64, bits: u32) -> bool {
     value >> (bits - 1) == value >> (i64::BITS - 1)
 }
 
 /// Whether MRI writes the number as a `FIXNUM`. Its range is that of a 32-bit machine, so that every Ruby can read it.
+#[inline]
 pub(crate) fn is_fixnum(value: i64) -> bool {
     fits(value, FIXNUM_BITS)
 }
@@ -21,8 +23,14 @@ pub(crate) fn big(sign: u8, magnitude: &[u8]) -> BigInt {
 /// The number, if it fits. The search for a high byte starts at the end, where a long number ends it at once.
 pub(crate) fn small(sign: u8, magnitude: &[u8]) -> Option<i64> {
     let (low, high) = magnitude.split_at(magnitude.len().min(size_of::<u64>()));
-    let low = low.iter().rfold(0, |value, &byte| value << 8 | i128::from(byte));
-    high.iter().rev().all(|&byte| byte == 0).then(|| i64::try_from(if sign == MINUS { -low } else { low }).ok())?
+    high.iter().rev().all(|&byte| byte == 0).then(|| i64::try_from(of_64_bits(sign, low)?).ok())?
+}
+
+/// The number, if its magnitude is spelled in at most 64 bits.
+pub(crate) fn of_64_bits(sign: u8, magnitude: &[u8]) -> Option<i128> {
+    let bytes = Some(magnitude).filter(|bytes| bytes.len() <= size_of::<u64>())?;
+    let value = bytes.iter().rfold(0, |value, &byte| value << 8 | i128::from(byte));
+    Some(if sign == MINUS { -value } else { value })
 }
 
 /// The sign and the magnitude that MRI writes.

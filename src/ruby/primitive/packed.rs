@@ -16,6 +16,7 @@ pub(crate) struct Packed {
 }
 
 /// The first byte that MRI writes.
+#[inline]
 fn shortest(value: i64) -> i8 {
     let width = |bits: i64| (i64::BITS - bits.leading_zeros()).div_ceil(8).max(1) as i8;
     match value {
@@ -53,13 +54,50 @@ pub(crate) fn read(input: &mut impl Input) -> Result<Packed> {
 
 #[inline]
 fn read_long(input: &mut impl Input, first: i8) -> Result<Packed> {
-    let value = if (-WIDTH..=WIDTH).contains(&first) {
-        let bytes = input.take(first.unsigned_abs().into())?;
-        bytes.iter().rev().fold(i64::from(first >> 7), |value, &byte| value << 8 | i64::from(byte))
-    } else {
-        i64::from(first) - BIAS * i64::from(first.signum())
-    };
+    let value = value_of(first, input.take(following(first))?);
     Ok(Packed { value, lead: if first == shortest(value) { 0 } else { first as u8 } })
+}
+
+/// The number that `bytes` start with, however it is spelled, and the bytes after it.
+#[cfg(feature = "serde")]
+#[inline(always)]
+pub(crate) fn split(bytes: &[u8]) -> Option<(i64, &[u8])> {
+    let (&first, rest) = bytes.split_first()?;
+    let first = first as i8;
+    if i64::from(first) >= BIAS {
+        return Some((i64::from(first) - BIAS, rest));
+    }
+    let (digits, rest) = rest.split_at_checked(following(first))?;
+    Some((value_of(first, digits), rest))
+}
+
+/// How many bytes follow the first.
+#[inline(always)]
+fn following(first: i8) -> usize {
+    if (-WIDTH..=WIDTH).contains(&first) { first.unsigned_abs().into() } else { 0 }
+}
+
+#[inline(always)]
+fn value_of(first: i8, following: &[u8]) -> i64 {
+    match following {
+        [] => i64::from(first) - BIAS * i64::from(first.signum()),
+        _ => following.iter().rev().fold(i64::from(first >> 7), |value, &byte| value << 8 | i64::from(byte)),
+    }
+}
+
+/// MRI's spelling of a number, with its first byte lowest, and how many bytes that is.
+#[cfg(feature = "serde")]
+#[inline(always)]
+pub(crate) fn spelled(value: i64) -> (u64, usize) {
+    match usize::try_from(value).ok().and_then(short) {
+        Some(byte) => (byte.into(), 1),
+        None => spelled_from(shortest(value), value),
+    }
+}
+
+#[inline(always)]
+fn spelled_from(first: i8, value: i64) -> (u64, usize) {
+    ((value << 8 | i64::from(first as u8)) as u64, 1 + following(first))
 }
 
 /// Writes `value`, with `lead` if an edit has not made it outgrow that.
@@ -73,8 +111,8 @@ pub(crate) fn write(out: &mut Output, value: i64, lead: u8) {
 
 fn write_long(out: &mut Output, value: i64, lead: i8) {
     let first = if holds(lead, value) { lead } else { shortest(value) };
-    let width = if (-WIDTH..=WIDTH).contains(&first) { first.unsigned_abs().into() } else { 0usize };
-    out.put_first((value << 8 | i64::from(first as u8)).to_le_bytes(), 1 + width);
+    let (bytes, width) = spelled_from(first, value);
+    out.put_first(bytes.to_le_bytes(), width);
 }
 
 /// The one byte that a small size takes.

@@ -3,6 +3,8 @@
 mod api;
 mod errors;
 mod nested;
+#[cfg(feature = "serde")]
+pub(super) mod scan;
 mod shapes;
 mod stack;
 mod trace;

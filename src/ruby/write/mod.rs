@@ -1,6 +1,8 @@
 //! From nodes to bytes, with a stack of tasks in place of recursion.
 
 mod shapes;
+#[cfg(feature = "serde")]
+pub(super) mod sink;
 mod wrapped;
 
 use crate::ruby::model::Document;
@@ -65,7 +67,7 @@ struct Writer<'d> {
 /// How to write.
 #[derive(Clone, Debug, Default)]
 pub struct WriteOptions {
-    limits: Option<Limits>,
+    pub(crate) limits: Option<Limits>,
     #[cfg(feature = "serde")]
     pub(crate) symbol_keys: Option<bool>,
 }

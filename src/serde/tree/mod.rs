@@ -1,32 +1,42 @@
-//! The deserializer.
+//! Reading a Rust value from a value of a document.
 
-use super::access::{Entries, Items, Members, Variant};
+mod access;
+
 use super::fault::Fault;
-use crate::view::expansion::{Expansion, VALUE_COST, cost};
-use crate::view::{Data, View};
-use crate::{Error, ErrorKind, Limits, Result};
-use alloc::format;
+use super::{unmeasured_budget, visit_all};
+use crate::view::expansion::{Expansion, cost};
+use crate::view::{Data, Member, View};
+use crate::{Limits, Result};
+use access::{Entries, Items, Members, Variant};
 use core::cell::Cell;
 use num_bigint::BigInt;
-use serde::de::value::SeqDeserializer;
-use serde::de::{self, Deserialize, Error as _, Unexpected, Visitor};
+use serde::de::{self, Error as _, Unexpected, Visitor};
 
-/// Makes a `T` of a value. Strings that lie in one of the `pools` are lent to it.
-pub(crate) fn deserialize<'de, T: Deserialize<'de>, V: View>(
+/// A view that can give a record's members one by one.
+///
+/// serde holds every container that is open, and may go round a cycle many times. So nothing that it holds for one
+/// may grow with the number of children.
+pub(crate) trait Tree: View {
+    /// One of the [`View::members`] of a [`Data::Record`].
+    fn member(&self, index: u32, position: usize) -> Option<Member>;
+}
+
+/// Has `read` make something of the value `root`. Strings that lie in one of the `pools` are lent to it.
+pub(crate) fn deserialize<'de, T, V: Tree>(
     view: &V,
     root: u32,
     pools: [&'de [u8]; 2],
     limits: &Limits,
+    read: impl for<'s> FnOnce(Deserializer<'s, 'de, V>) -> Result<T, Fault>,
 ) -> Result<T> {
-    let present = view.size().max(pools[0].len() + pools[1].len()) as u64;
-    let budget = Cell::new(VALUE_COST * (present + 1));
+    let budget = Cell::new(unmeasured_budget(view.size().max(pools[0].len() + pools[1].len())));
     let source =
         Source { view, root, pools, limits: *limits, budget, measured: Cell::new(false), names: Default::default() };
-    T::deserialize(Deserializer { source: &source, index: root, depth: 0 }).map_err(Fault::into_error)
+    read(Deserializer { source: &source, index: root, depth: 0 }).map_err(Fault::into_error)
 }
 
-pub(super) struct Source<'s, 'de, V> {
-    pub(super) view: &'s V,
+struct Source<'s, 'de, V> {
+    view: &'s V,
     root: u32,
     pools: [&'de [u8]; 2],
     limits: Limits,
@@ -38,9 +48,9 @@ pub(super) struct Source<'s, 'de, V> {
     names: [Cell<Option<(u32, &'de str)>>; 16],
 }
 
-impl<'de, V: View> Source<'_, 'de, V> {
+impl<'de, V: Tree> Source<'_, 'de, V> {
     #[inline]
-    pub(super) fn spend(&self, weight: usize) -> Result<(), Fault> {
+    fn spend(&self, weight: usize) -> Result<(), Fault> {
         match self.budget.get().checked_sub(cost(weight)) {
             Some(left) => {
                 self.budget.set(left);
@@ -71,7 +81,7 @@ impl<'de, V: View> Source<'_, 'de, V> {
 
     /// As a string where the bytes are UTF-8.
     #[inline]
-    pub(super) fn visit_text<T: Visitor<'de>>(&self, bytes: &[u8], visitor: T) -> Result<T::Value, Fault> {
+    fn visit_text<T: Visitor<'de>>(&self, bytes: &[u8], visitor: T) -> Result<T::Value, Fault> {
         match self.lent(bytes) {
             Some(lent) => match str::from_utf8(lent) {
                 Ok(text) => visitor.visit_borrowed_str(text),
@@ -85,9 +95,9 @@ impl<'de, V: View> Source<'_, 'de, V> {
     }
 }
 
-pub(super) struct Deserializer<'s, 'de, V> {
-    pub(super) source: &'s Source<'s, 'de, V>,
-    pub(super) index: u32,
+pub(crate) struct Deserializer<'s, 'de, V> {
+    source: &'s Source<'s, 'de, V>,
+    index: u32,
     depth: u32,
 }
 
@@ -99,16 +109,16 @@ impl<V> Clone for Deserializer<'_, '_, V> {
 
 impl<V> Copy for Deserializer<'_, '_, V> {}
 
-impl<'s, 'de, V: View> Deserializer<'s, 'de, V> {
+impl<'s, 'de, V: Tree> Deserializer<'s, 'de, V> {
     #[inline]
-    pub(super) fn child(self, index: u32) -> Self {
+    fn child(self, index: u32) -> Self {
         Self { index, depth: self.depth + 1, ..self }
     }
 
     #[inline(always)]
     fn data(self) -> Result<Data<'s>, Fault> {
-        if self.depth as usize >= Limits::SERDE_DEPTH {
-            return Err(too_deep());
+        if self.depth as usize >= self.source.limits.serde_depth {
+            return Err(Limits::too_deep_for_serde(self.source.limits.serde_depth).into());
         }
         let data = self.source.view.data(self.index);
         self.source.spend(data.weight())?;
@@ -147,12 +157,6 @@ impl<'s, 'de, V: View> Deserializer<'s, 'de, V> {
 }
 
 #[cold]
-fn too_deep() -> Fault {
-    let message = format!("values nest over {} deep or form a cycle, which serde cannot follow", Limits::SERDE_DEPTH);
-    Error::new(ErrorKind::LimitExceeded, message).into()
-}
-
-#[cold]
 fn visit_big_int<'de, T: Visitor<'de>>(value: &BigInt, visitor: T) -> Result<T::Value, Fault> {
     match (u64::try_from(value), i128::try_from(value), u128::try_from(value)) {
         (Ok(value), ..) => visitor.visit_u64(value),
@@ -162,15 +166,7 @@ fn visit_big_int<'de, T: Visitor<'de>>(value: &BigInt, visitor: T) -> Result<T::
     }
 }
 
-fn visit_all<'de, I, T>(items: I, visitor: T) -> Result<T::Value, Fault>
-where
-    I: Iterator<Item: de::IntoDeserializer<'de, Fault>>,
-    T: Visitor<'de>,
-{
-    de::Deserializer::deserialize_any(SeqDeserializer::new(items), visitor)
-}
-
-impl<'de, V: View> de::Deserializer<'de> for Deserializer<'_, 'de, V> {
+impl<'de, V: Tree> de::Deserializer<'de> for Deserializer<'_, 'de, V> {
     type Error = Fault;
 
     #[inline]
@@ -219,6 +215,11 @@ impl<'de, V: View> de::Deserializer<'de> for Deserializer<'_, 'de, V> {
         visitor.visit_newtype_struct(self)
     }
 
+    #[inline]
+    fn deserialize_struct<T: Visitor<'de>>(self, _: &str, fields: &[&str], visitor: T) -> Result<T::Value, Fault> {
+        self.deserialize_any(visitor).map_err(|fault| fault.in_struct(fields))
+    }
+
     /// A variant is its name, a mapping from its name to its content, or a record whose class is its name.
     fn deserialize_enum<T: Visitor<'de>>(self, _: &str, _: &[&str], visitor: T) -> Result<T::Value, Fault> {
         let (name, content) = match (&self.data()?, self.source.view.class(self.index)) {
@@ -255,6 +256,6 @@ impl<'de, V: View> de::Deserializer<'de> for Deserializer<'_, 'de, V> {
 
     serde::forward_to_deserialize_any! {
         <W: Visitor<'de>>
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string unit unit_struct tuple_struct map struct
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string unit unit_struct tuple_struct map
     }
 }

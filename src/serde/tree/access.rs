@@ -1,11 +1,12 @@
-//! How the deserializer hands out the children of a container.
+//! How the deserializer over a document hands out the children of a container.
 
-use super::de::{Deserializer, Source};
-use super::fault::Fault;
+use super::{Deserializer, Tree};
+use crate::serde::fault::Fault;
+use crate::serde::member_name::MemberName;
 use crate::view::children::name_bytes;
 use crate::view::path::Step;
 use crate::view::{Member, View};
-use alloc::{format, vec};
+use alloc::format;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer as _, Error as _, Unexpected, Visitor};
 
 type Result<T> = core::result::Result<T, Fault>;
@@ -21,7 +22,7 @@ pub(super) struct Items<'s, 'de, V> {
     taken: usize,
 }
 
-impl<'s, 'de, V: View> Items<'s, 'de, V> {
+impl<'s, 'de, V: Tree> Items<'s, 'de, V> {
     #[inline]
     pub(super) fn visit<T: Visitor<'de>>(
         parent: Deserializer<'s, 'de, V>,
@@ -39,7 +40,7 @@ impl<'s, 'de, V: View> Items<'s, 'de, V> {
     }
 }
 
-impl<'de, V: View> de::SeqAccess<'de> for Items<'_, 'de, V> {
+impl<'de, V: Tree> de::SeqAccess<'de> for Items<'_, 'de, V> {
     type Error = Fault;
 
     #[inline]
@@ -71,7 +72,7 @@ impl<'s, 'de, V> Entries<'s, 'de, V> {
     }
 }
 
-impl<'de, V: View> de::MapAccess<'de> for Entries<'_, 'de, V> {
+impl<'de, V: Tree> de::MapAccess<'de> for Entries<'_, 'de, V> {
     type Error = Fault;
 
     #[inline]
@@ -99,26 +100,31 @@ impl<'de, V: View> de::MapAccess<'de> for Entries<'_, 'de, V> {
 
 pub(super) struct Members<'s, 'de, V> {
     parent: Deserializer<'s, 'de, V>,
-    rest: vec::IntoIter<Member>,
+    taken: usize,
     current: Option<Member>,
 }
 
-impl<'s, 'de, V: View> Members<'s, 'de, V> {
+impl<'s, 'de, V> Members<'s, 'de, V> {
     pub(super) fn new(parent: Deserializer<'s, 'de, V>) -> Self {
-        Self { parent, rest: parent.source.view.members(parent.index).into_iter(), current: None }
+        Self { parent, taken: 0, current: None }
     }
 }
 
-impl<'de, V: View> de::MapAccess<'de> for Members<'_, 'de, V> {
+impl<'de, V: Tree> de::MapAccess<'de> for Members<'_, 'de, V> {
     type Error = Fault;
 
     fn next_key_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        self.current = self.rest.next();
-        let Some(member) = self.current else { return Ok(None) };
         let source = self.parent.source;
+        self.current = source.view.member(self.parent.index, self.taken);
+        let Some(member) = self.current else { return Ok(None) };
+        self.taken += 1;
         let name = name_bytes(source.view, member.name);
         source.spend(name.len())?;
-        seed.deserialize(MemberName { source, name: name.strip_prefix(b"@").unwrap_or(&name) }).map(Some)
+        let key = match source.lent(&name) {
+            Some(lent) => str::from_utf8(lent).map_or(MemberName::LentBytes(lent), MemberName::Lent),
+            None => MemberName::Transient(&name),
+        };
+        seed.deserialize(key).map(Some)
     }
 
     fn next_value_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Result<T::Value> {
@@ -127,37 +133,6 @@ impl<'de, V: View> de::MapAccess<'de> for Members<'_, 'de, V> {
         seed.deserialize(self.parent.child(value))
             .map_err(|fault| within(fault, self.parent.source.view, Step::Member(name)))
     }
-
-    fn size_hint(&self) -> Option<usize> {
-        Some(self.rest.len())
-    }
-}
-
-struct MemberName<'s, 'de, V> {
-    source: &'s Source<'s, 'de, V>,
-    name: &'s [u8],
-}
-
-impl<'de, V: View> de::Deserializer<'de> for MemberName<'_, 'de, V> {
-    type Error = Fault;
-
-    fn deserialize_any<T: Visitor<'de>>(self, visitor: T) -> Result<T::Value> {
-        self.source.visit_text(self.name, visitor)
-    }
-
-    fn deserialize_newtype_struct<T: Visitor<'de>>(self, _: &str, visitor: T) -> Result<T::Value> {
-        visitor.visit_newtype_struct(self)
-    }
-
-    fn deserialize_enum<T: Visitor<'de>>(self, _: &str, _: &[&str], visitor: T) -> Result<T::Value> {
-        visitor.visit_enum(de::value::StrDeserializer::new(str::from_utf8(self.name).map_err(Fault::custom)?))
-    }
-
-    serde::forward_to_deserialize_any! {
-        <W: Visitor<'de>>
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf option unit unit_struct
-        seq tuple tuple_struct map struct identifier ignored_any
-    }
 }
 
 pub(super) struct Variant<'s, 'de, V> {
@@ -165,7 +140,7 @@ pub(super) struct Variant<'s, 'de, V> {
     pub(super) content: Option<Deserializer<'s, 'de, V>>,
 }
 
-impl<'s, 'de, V: View> Variant<'s, 'de, V> {
+impl<'s, 'de, V: Tree> Variant<'s, 'de, V> {
     fn with_content<T>(self, read: impl FnOnce(Deserializer<'s, 'de, V>) -> Result<T>) -> Result<T> {
         let content =
             self.content.ok_or_else(|| Fault::invalid_type(Unexpected::UnitVariant, &"a variant with content"))?;
@@ -173,7 +148,7 @@ impl<'s, 'de, V: View> Variant<'s, 'de, V> {
     }
 }
 
-impl<'de, V: View> de::EnumAccess<'de> for Variant<'_, 'de, V> {
+impl<'de, V: Tree> de::EnumAccess<'de> for Variant<'_, 'de, V> {
     type Error = Fault;
     type Variant = Self;
 
@@ -182,7 +157,7 @@ impl<'de, V: View> de::EnumAccess<'de> for Variant<'_, 'de, V> {
     }
 }
 
-impl<'de, V: View> de::VariantAccess<'de> for Variant<'_, 'de, V> {
+impl<'de, V: Tree> de::VariantAccess<'de> for Variant<'_, 'de, V> {
     type Error = Fault;
 
     fn unit_variant(self) -> Result<()> {
@@ -197,7 +172,7 @@ impl<'de, V: View> de::VariantAccess<'de> for Variant<'_, 'de, V> {
         self.with_content(|content| content.deserialize_any(visitor))
     }
 
-    fn struct_variant<T: Visitor<'de>>(self, _: &[&str], visitor: T) -> Result<T::Value> {
-        self.with_content(|content| content.deserialize_any(visitor))
+    fn struct_variant<T: Visitor<'de>>(self, fields: &'static [&'static str], visitor: T) -> Result<T::Value> {
+        self.with_content(|content| content.deserialize_struct("", fields, visitor))
     }
 }
