@@ -1,4 +1,4 @@
-"""Writes a million marshalled `dicts` or `numbers` to standard output."""
+"""Writes marshalled `dicts`, `numbers` or `records` to standard output."""
 
 import marshal
 import random
@@ -6,6 +6,7 @@ import sys
 from typing import Any, List
 
 COUNT = 1_000_000
+RECORDS = 200_000
 
 
 def dicts(rng: random.Random) -> List[Any]:
@@ -20,4 +21,19 @@ def numbers(rng: random.Random) -> List[Any]:
     return [rng.randrange(-(2**31), 2**31) if rng.random() < 0.5 else rng.random() for _ in range(COUNT)]
 
 
-sys.stdout.buffer.write(marshal.dumps({"dicts": dicts, "numbers": numbers}[sys.argv[1]](random.Random(0))))
+def records(rng: random.Random) -> List[Any]:
+    """The floats have all their digits, and the pair has an integer that Python shares and one that it does not."""
+    return [
+        {
+            "id": number,
+            "name": f"user{number}",
+            "score": rng.random() * 100,
+            "active": rng.random() < 0.5,
+            "place": (rng.randrange(100), rng.randrange(1_000, 100_000)),
+        }
+        for number in range(RECORDS)
+    ]
+
+
+MAKERS = {"dicts": dicts, "numbers": numbers, "records": records}
+sys.stdout.buffer.write(marshal.dumps(MAKERS[sys.argv[1]](random.Random(0))))

@@ -16,10 +16,10 @@ def read_values(path: str) -> List[bytes]:
 
 
 def seconds(work: Callable[[Any], object], items: List[Any]) -> float:
-    start = time.perf_counter()
+    start = time.process_time()
     for item in items:
         work(item)
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def best(work: Callable[[Any], object], items: List[Any], patience: float) -> float:

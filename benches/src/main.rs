@@ -7,6 +7,7 @@ mod normalize;
 mod ocaml;
 mod peer;
 mod pyc;
+mod records;
 mod ruby;
 mod visit;
 
@@ -17,11 +18,11 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::{env, fs};
 
-const USAGE: &str =
-    "usage: cargo run --release --manifest-path benches/Cargo.toml -- [--data] [--dis] [--normalize] [FOLDER...]
+const USAGE: &str = "usage: cargo run --release --manifest-path benches/Cargo.toml -- [OPTION...] [FOLDER...]
 
 Measures the .pyc, Ruby and OCaml files in the folders, beside the peers.
-  --data       also measures generated Python data, and serde
+  --data       also measures generated Python data
+  --serde      also measures records through serde
   --dis        measures only the listing of .pyc files, beside Python's dis and xdis
   --normalize  also times `marshalry normalize` and `add-det`, both from PATH, on copies of the .pyc files";
 
@@ -41,22 +42,24 @@ enum Group {
 fn main() -> Result<()> {
     let (flags, folders): (Vec<_>, Vec<_>) = env::args().skip(1).partition(|argument| argument.starts_with('-'));
     let has = |flag: &str| flags.iter().any(|given| given == flag);
-    if flags.iter().any(|flag| !["--data", "--dis", "--normalize"].contains(&flag.as_str()))
-        || folders.is_empty() && !has("--data")
+    let generated: Vec<_> = flags.iter().filter(|flag| ["--data", "--serde"].contains(&flag.as_str())).collect();
+    if flags.iter().any(|flag| !["--data", "--dis", "--normalize", "--serde"].contains(&flag.as_str()))
+        || folders.is_empty() && generated.is_empty()
     {
         bail!(USAGE);
     }
     if has("--dis") {
         return folders.iter().try_for_each(|folder| measure_listings(folder));
     }
-    match (&folders[..], has("--data")) {
-        ([], _) => data::run(),
-        ([folder], false) => measure_files(folder, has("--normalize")),
+    match (&folders[..], generated.len()) {
+        ([], 1) if has("--serde") => records::run(),
+        ([], 1) => data::run(),
+        ([folder], 0) => measure_files(folder, has("--normalize")),
         _ => {
             // A heap that one job has grown would spare the next its page faults, so each gets a process.
             let normalize = flags.iter().filter(|flag| *flag == "--normalize");
             folders.iter().try_for_each(|folder| rerun(normalize.clone().chain([folder])))?;
-            flags.iter().filter(|flag| *flag == "--data").try_for_each(|flag| rerun([flag]))
+            generated.into_iter().try_for_each(|flag| rerun([flag]))
         }
     }
 }

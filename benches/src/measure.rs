@@ -1,6 +1,7 @@
 //! Timing, and the table of results.
 
 use anyhow::Result;
+use cpu_time::ThreadTime;
 use std::hint::black_box;
 use std::iter;
 use std::time::Instant;
@@ -13,7 +14,7 @@ pub const SECONDS: f64 = 0.7;
 
 /// The seconds that it takes to do the work on all items, and to drop each result.
 pub fn seconds<'i, I, O>(items: &'i [I], mut work: impl FnMut(&'i I) -> O) -> f64 {
-    best(|| stopwatch(|| items.iter().for_each(|item| drop(black_box(work(black_box(item)))))))
+    best(|| processor_time(|| items.iter().for_each(|item| drop(black_box(work(black_box(item)))))))
 }
 
 pub fn best(mut round: impl FnMut() -> f64) -> f64 {
@@ -21,6 +22,15 @@ pub fn best(mut round: impl FnMut() -> f64) -> f64 {
     iter::from_fn(|| (start.elapsed().as_secs_f64() < SECONDS).then(&mut round)).fold(first, f64::min)
 }
 
+/// The seconds that this thread computes, in its own code and in the kernel's. Other programs disturb that less than
+/// they do the time on the clock.
+pub fn processor_time(work: impl FnOnce()) -> f64 {
+    let start = ThreadTime::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+/// The seconds on the clock, for work that another process does.
 pub fn stopwatch(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
     work();

@@ -1,6 +1,6 @@
 //! `.pyc` files of one release, beside that interpreter and the crate python_marshal.
 
-use crate::measure::{Contestant, Times, best, contest, seconds, stopwatch};
+use crate::measure::{Contestant, Times, best, contest, processor_time, seconds};
 use crate::{Sample, peer, visit};
 use anyhow::Result;
 use marshalry::python::Pyc;
@@ -33,7 +33,7 @@ fn python_marshal(files: &[&[u8]]) -> Option<Times> {
     // Its writer consumes the value, so each round needs copies, which are made off the clock.
     let write_copy = |pyc: &python_marshal::PycFile| {
         let copy = pyc.clone();
-        stopwatch(|| drop(black_box(python_marshal::dump_pyc(copy))))
+        processor_time(|| drop(black_box(python_marshal::dump_pyc(copy))))
     };
     let write = best(|| parsed.iter().map(write_copy).sum());
     Some(Times::new(seconds(files, |&file| python_marshal::load_pyc(file)), write))
