@@ -7,24 +7,6 @@ pub struct Case {
     pub name: &'static str,
     pub size: usize,
     pub make: fn(usize) -> Vec<u8>,
-    /// Bytes for each level or item that some jobs take beyond the bound. The format's page of the docs states them.
-    excesses: Excesses,
-}
-
-/// The first entry whose name starts the job's name counts.
-type Excesses = &'static [(&'static str, u64)];
-
-/// Serde goes round a cycle until its limit on depth, and holds the container's children at each turn.
-const CYCLE: Excesses = &[("serde", 2048)];
-
-impl Case {
-    const fn exceeding(self, excesses: Excesses) -> Self {
-        Self { excesses, ..self }
-    }
-
-    pub fn excess(&self, job: &str) -> u64 {
-        self.excesses.iter().find(|(name, _)| job.starts_with(name)).map_or(0, |&(_, bytes)| bytes)
-    }
 }
 
 const MILLION: usize = 1_000_000;
@@ -35,7 +17,7 @@ const MANY: usize = (1 << 16) + 8;
 const WIDE: usize = 65;
 
 const fn case(name: &'static str, size: usize, make: fn(usize) -> Vec<u8>) -> Case {
-    Case { name, size, make, excesses: &[] }
+    Case { name, size, make }
 }
 
 fn word(number: usize) -> [u8; 4] {
@@ -171,19 +153,18 @@ pub const RUBY: &[Case] = &[
     case("empty arrays", MANY, |count| array(count, b"[\0")),
     case("empty symbols", MANY, |count| array(count, b":\0")),
     case("empty strings", MANY, |count| array(count, b"\"\0")),
-    case("links to the array", MANY, |count| array(count, b"@\x05")).exceeding(CYCLE),
+    case("links to the array", MANY, |count| array(count, b"@\x05")),
     case("one variable repeated", MANY, |count| {
         ruby(&[&b"o:\x06A"[..], &packed(count), &b";\x000".repeat(count)].concat())
     }),
     case("an object that holds itself", MANY, |count| {
         ruby(&[&b"o:\x06A"[..], &packed(count + 1), b";\0@\0", &b";\x000".repeat(count)].concat())
-    })
-    .exceeding(CYCLE),
+    }),
     case("wrapped constants", MANY, |count| array(count, b"I0\0")),
     case("oddly wrapped constants", MANY, |count| array(count, b"I0\xfa")),
     case("widely wrapped constants", MANY, |count| array(count, b"I0\xff\0")),
     case("wrapped strings", MANY, |count| array(count, b"I\"\0\0")),
-    case("wrapped links to the array", MANY, |count| array(count, b"I@\0\0")).exceeding(CYCLE),
+    case("wrapped links to the array", MANY, |count| array(count, b"I@\0\0")),
     case("two wrappers", MANY, |count| array(count, b"II0\xfa\xfa")),
     case("eight wrappers", MANY / 4, |count| array(count, &[&b"IIIIIIII0"[..], &[0xfa; 8]].concat())),
     case("arrays of wrappers", MANY, |count| array(count, b"[\x06[\x06I0\xfa")),

@@ -56,9 +56,8 @@ fn costs_are_linear(cases: &[Case], largest: usize) {
                 seconds / small.seconds
             );
             // The constant would hide a miss at a small size, but not in what the further input adds.
-            let bound = |input: u64, size: usize| BYTES_PER_INPUT_BYTE * input + case.excess(job) * size as u64;
-            let further = bound(input - small.input, size - size / 10);
-            if memory > bound(input, size) + CONSTANT || memory > small.memory + further + BUFFERS {
+            let further = BYTES_PER_INPUT_BYTE * (input - small.input);
+            if memory > BYTES_PER_INPUT_BYTE * input + CONSTANT || memory > small.memory + further + BUFFERS {
                 faults.push(format!("{name}, {job}: {memory} bytes of memory for {input} of input"));
             }
             // A vector that doubles makes the growth uneven.
