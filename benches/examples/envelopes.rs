@@ -60,8 +60,9 @@ fn processor_seconds(command: &str, input: &Path) -> Result<f64> {
 fn size_of_files(folder: &str) -> Result<u64> {
     let mut total = 0;
     for entry in walkdir::WalkDir::new(folder) {
-        let metadata = entry?.metadata()?;
-        total += if metadata.is_file() { metadata.len() } else { 0 };
+        // Like `find`, this follows a link to a file.
+        let metadata = fs::metadata(entry?.path()).ok().filter(fs::Metadata::is_file);
+        total += metadata.map_or(0, |metadata| metadata.len());
     }
     Ok(total)
 }

@@ -79,7 +79,11 @@ def zips() -> None:
                 archive.write(f"tree/{name}", name)
     zipapp.create_archive("tree", DATA / "archives/zipapp.pyz", "/usr/bin/env python3", compressed=True)
     save("archives/streamed.zip", run("sh", "-c", "cd tree && zip -qr - . | cat"))
-    run("sh", "-c", "cd tree && zip -qr -fz ../64.zip . && zip -qr -P secret ../locked.zip pkg && zip -q ../locked.zip *.py")
+    run(
+        "sh",
+        "-c",
+        "cd tree && zip -qr -fz ../64.zip . && zip -qr -P secret ../locked.zip pkg && zip -q ../locked.zip *.py",
+    )
     save("archives/zip64.zip", Path("64.zip").read_bytes())
     save("archives/zip64-after-a-script.zip", b"#!/bin/sh\nexit\n" + Path("64.zip").read_bytes())
     save("special/encrypted.zip", Path("locked.zip").read_bytes())
@@ -90,7 +94,16 @@ def tars() -> None:
         tar = run("tar", "-c", f"--format={form}", "--owner=0", "--group=0", "-C", "tree", ".")
         save(f"archives/{form}.tar.{tool}", run(tool, "-c", data=tar))
     with tarfile.open(DATA / "special/names.tar.gz", "w:gz") as archive:
-        for name in ["../up", "/absolute", "a/../../up", "C:\\drive", "a\\..\\..\\up", "long/" * 40 + "é", "a.b", "a/b"]:
+        for name in [
+            "../up",
+            "/absolute",
+            "a/../../up",
+            "C:\\drive",
+            "a\\..\\..\\up",
+            "long/" * 40 + "é",
+            "a.b",
+            "a/b",
+        ]:
             archive.addfile(tarfile.TarInfo(name), io.BytesIO())
         for name, kind in [("symlink", tarfile.SYMTYPE), ("hardlink", tarfile.LNKTYPE), ("pipe", tarfile.FIFOTYPE)]:
             info = tarfile.TarInfo(name)
@@ -104,7 +117,9 @@ def pyinstaller() -> None:
     """The archive of a program, without the megabytes of its boot loader and its Python."""
     code = compile(SOURCE, "greet.py", "exec")
     modules = [("pkg", "pkg/__init__.py"), ("pkg.greet", "greet.py"), ("namespace", "-")]
-    writers.ZlibArchiveWriter("PYZ.pyz", [(*module, "PYMODULE") for module in modules], {"pkg": code, "pkg.greet": code})
+    writers.ZlibArchiveWriter(
+        "PYZ.pyz", [(*module, "PYMODULE") for module in modules], {"pkg": code, "pkg.greet": code}
+    )
     entries = [
         ("struct", "tree/pkg/__init__.pyc", True, "m"),
         ("main", "greet.py", True, "s"),
@@ -119,9 +134,12 @@ def pyinstaller() -> None:
 def hidden(code: bytes) -> None:
     """Scripts as obfuscators write them. Each runs, and is named after the way to its code."""
     packed = zlib.compress(code)
+    backwards = base64.b64encode(packed)[::-1]
     pieces = "\n".join(f'    "{line}"' for line in textwrap.wrap(base64.b64encode(packed).decode(), 60))
     inner = f"import marshal; exec(marshal.loads({code!r}))".encode()
-    second_layer = marshal.dumps(compile(f"import marshal, zlib; exec(marshal.loads(zlib.decompress({packed!r})))", "", "exec"))
+    second_layer = marshal.dumps(
+        compile(f"import marshal, zlib; exec(marshal.loads(zlib.decompress({packed!r})))", "", "exec")
+    )
     scripts = {
         "literal": f"exec(marshal.loads({code!r}))",
         "literal-zlib": f"exec(marshal.loads(zlib.decompress({packed!r})))",
@@ -132,7 +150,7 @@ def hidden(code: bytes) -> None:
         "base64-lines": f"exec(marshal.loads(base64.b64decode({base64.encodebytes(code)!r})))",
         "base64-pieces": f"exec(marshal.loads(zlib.decompress(base64.b64decode(\n{pieces}\n))))",
         "base64-block": f'exec(marshal.loads(base64.b64decode("""\n{base64.encodebytes(code).decode()}""")))',
-        "base64-reversed": f"exec(marshal.loads(zlib.decompress(base64.b64decode({base64.b64encode(packed)[::-1]!r}[::-1]))))",
+        "base64-reversed": f"exec(marshal.loads(zlib.decompress(base64.b64decode({backwards!r}[::-1]))))",
         "hex": f"exec(marshal.loads(bytes.fromhex({code.hex()!r})))",
         "script-in-base64": f"exec(base64.b64decode({base64.b64encode(inner)!r}))",
         "script-in-zlib": f"exec(zlib.decompress({zlib.compress(inner)!r}))",

@@ -6,9 +6,9 @@ use marshalry::{Error, ErrorKind, Limits, ocaml};
 
 const MIB: usize = 1 << 20;
 
-/// `count` MiB of `None`, as one stream after another.
+/// `count` MiB of zeros, as one stream after another.
 fn bomb(wrapper: Wrapper, count: usize) -> Vec<u8> {
-    wrap(&vec![b'N'; MIB], &[wrapper]).unwrap().repeat(count)
+    wrap(&vec![0; MIB], &[wrapper]).unwrap().repeat(count)
 }
 
 fn assert_names(error: &Error, limit: &str) {

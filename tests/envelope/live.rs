@@ -40,6 +40,13 @@ fn live_the_entry_script_of_a_pyinstaller_program_runs() {
     }
     assert!(count > 100, "{count}");
     assert_eq!(shell(folder, &format!("{ITS_PYTHON} out/app.pyc"), b""), b"Hello from the PYZ\n");
+
+    #[cfg(feature = "cli")]
+    {
+        let extract = format!("'{}' extract dist/app -o extracted >&2", env!("CARGO_BIN_EXE_marshalry"));
+        let output = shell(folder, &format!("{extract}; {ITS_PYTHON} extracted/app.pyc"), b"");
+        assert_eq!(output, b"Hello from the PYZ\n");
+    }
 }
 
 #[test]
