@@ -1,5 +1,6 @@
 //! The fuzz targets. To add one, write its job in `jobs.rs` and give it a row in [`TARGETS`].
 
+mod envelope;
 mod input;
 #[path = "../invariants/mod.rs"]
 pub mod invariants;
@@ -32,6 +33,7 @@ const RUBY: Dictionary = Dictionary::Bytes(&["ruby.toml"]);
 const OCAML: Dictionary = Dictionary::Bytes(&["ocaml.toml"]);
 const ALL: Dictionary = Dictionary::Bytes(&["tags.toml", "releases.toml", "ruby.toml", "ocaml.toml"]);
 const JSON: Dictionary = Dictionary::Names(&["tags.toml", "releases.toml", "ruby.toml", "ocaml.toml"]);
+const ENVELOPE: Dictionary = Dictionary::Bytes(&["envelope.toml", "tags.toml", "ruby.toml", "ocaml.toml"]);
 const NONE: Dictionary = Dictionary::Bytes(&[]);
 
 pub const TARGETS: &[Target] = &[
@@ -46,6 +48,7 @@ pub const TARGETS: &[Target] = &[
     Target { name: "build", job: jobs::build, seeds: seeds::noise, longest: 128, dictionary: NONE },
     Target { name: "bytecode", job: jobs::bytecode, seeds: seeds::bytecode, longest: 256, dictionary: PYTHON },
     Target { name: "normalize", job: jobs::normalize, seeds: seeds::pyc, longest: 384, dictionary: PYTHON },
+    Target { name: "envelope", job: envelope::job, seeds: envelope::seeds, longest: 384, dictionary: ENVELOPE },
 ];
 
 impl Target {
