@@ -22,7 +22,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             let message = record.get("data").and_then(|data| data.to_string_lossy()).unwrap_or_default();
             return Err(message.trim().into());
         }
-        let Change { change, user, desc } = marshalry::python::from_value(record)?;
+        let Change { change, user, desc } = Change::deserialize(record)?;
         println!("{} by {}: {}", change.escape_debug(), user.escape_debug(), desc.trim().escape_debug());
     }
     Ok(())

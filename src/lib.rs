@@ -117,10 +117,10 @@
 //!
 //! | For | See |
 //! |---|---|
-//! | More tasks: building, editing, streams, untrusted input | `guide` |
+//! | More tasks: building, editing, streams, untrusted input | [`guide`] |
 //! | Python's `marshal` and `.pyc` files | [`python`] |
-//! | Ruby's and OCaml's `Marshal`, with the same names where the job is the same | `ruby`, `ocaml` |
-//! | Data that is compressed, in an archive, or anywhere in another file | `envelope` |
+//! | Ruby's and OCaml's `Marshal`, with the same names where the job is the same | [`ruby`], [`ocaml`] |
+//! | Data that is compressed, in an archive, or anywhere in another file | [`envelope`] |
 //!
 //! # Features
 //!
@@ -139,6 +139,8 @@
 //! | `cli` (default) | The command, with `bytecode`, `envelope`, `json`, `ocaml` and `ruby` | Yes |
 
 #![no_std]
+// The pages link to modules that only some features bring.
+#![cfg_attr(not(all(feature = "cli", feature = "serde")), allow(rustdoc::broken_intra_doc_links))]
 #![forbid(unsafe_code)]
 #![warn(missing_docs, unreachable_pub)]
 #![cfg_attr(not(test), warn(clippy::expect_used, clippy::panic, clippy::unreachable, clippy::unwrap_used))]
@@ -184,6 +186,11 @@ pub use wire::{Error, ErrorKind, Id, Limits, Result};
 #[cfg(feature = "serde")]
 #[doc = include_str!("../docs/serde.md")]
 pub mod serde_guide {}
+
+// Its examples need these features.
+#[cfg(all(feature = "bytecode", feature = "serde", feature = "std"))]
+#[doc = include_str!("../docs/library.md")]
+pub mod guide {}
 
 #[cfg(all(doctest, feature = "serde"))]
 #[doc = include_str!("../README.md")]

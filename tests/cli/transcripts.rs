@@ -76,6 +76,11 @@ fn the_manual_of_inputs() {
 }
 
 #[test]
+fn the_manual_of_bytecode() {
+    replay("docs/bytecode.md");
+}
+
+#[test]
 fn the_manual_of_json() {
     replay("docs/json.md");
 }

@@ -1,5 +1,6 @@
 //! The shape of the project: which folder may import which, and that the docs name only paths that exist.
 
+mod docs;
 mod imports;
 #[path = "../support/mod.rs"]
 mod support;

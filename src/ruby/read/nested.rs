@@ -8,7 +8,7 @@ use crate::wire::{Cursor, Input, Node, Silent};
 use alloc::collections::BTreeMap;
 
 impl<'d> Value<'d> {
-    /// Opens the Marshal stream that a string or a [user-defined](Kind::UserDefined) object holds, as a
+    /// Opens the Marshal stream that a string or a [user-defined](crate::ruby::Kind::UserDefined) object holds, as a
     /// `Gem::Specification` does, under this document's limits. It is `None` where the bytes do not start like one.
     ///
     /// ```
