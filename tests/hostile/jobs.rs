@@ -1,6 +1,8 @@
 //! Every entry point, as a job on some bytes.
 
-use marshalry::{DisOptions, File, FileOptions, Format, Limits, ShowOptions, from_exact_json, ocaml, python, ruby};
+use marshalry::{
+    DisOptions, File, FileOptions, Format, JsonOptions, Limits, ShowOptions, from_exact_json, ocaml, python, ruby,
+};
 use std::fmt::{self, Write};
 
 /// Counts output, and keeps none.
@@ -44,6 +46,7 @@ pub fn each(bytes: &[u8], similar: &[u8], mut run: impl FnMut(&'static str, usiz
     run("dis", size, &|| written(|out| file.dis(&DisOptions::new(), out)));
     run("dis --json", size, &|| written(|out| file.dis(&DisOptions::new().json(""), out)));
     run("to-json", size, &|| written(|out| file.to_json(out)));
+    run("to-json --refs", size, &|| written(|out| file.to_json_with(&JsonOptions::new().refs(true), out)));
     run("to-json --exact", size, &|| written(|out| assert_eq!(file.to_exact_json(out).is_ok(), parses)));
     if !parses {
         return;
