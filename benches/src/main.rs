@@ -1,5 +1,6 @@
 //! Measures marshalry beside its peers. `docs/performance.md` has the method and the figures.
 
+mod commands;
 mod data;
 mod dis;
 mod measure;
@@ -23,6 +24,7 @@ const USAGE: &str = "usage: cargo run --release --manifest-path benches/Cargo.to
 Measures the .pyc, Ruby and OCaml files in the folders, beside the peers.
   --data       also measures generated Python data
   --serde      also measures records through serde
+  --commands   also times the commands that print a large file, with `marshalry` from PATH
   --dis        measures only the listing of .pyc files, beside Python's dis and xdis
   --normalize  also times `marshalry normalize` and `add-det`, both from PATH, on copies of the .pyc files";
 
@@ -42,8 +44,9 @@ enum Group {
 fn main() -> Result<()> {
     let (flags, folders): (Vec<_>, Vec<_>) = env::args().skip(1).partition(|argument| argument.starts_with('-'));
     let has = |flag: &str| flags.iter().any(|given| given == flag);
-    let generated: Vec<_> = flags.iter().filter(|flag| ["--data", "--serde"].contains(&flag.as_str())).collect();
-    if flags.iter().any(|flag| !["--data", "--dis", "--normalize", "--serde"].contains(&flag.as_str()))
+    let generated: Vec<_> =
+        flags.iter().filter(|flag| ["--commands", "--data", "--serde"].contains(&flag.as_str())).collect();
+    if flags.iter().any(|flag| !["--commands", "--data", "--dis", "--normalize", "--serde"].contains(&flag.as_str()))
         || folders.is_empty() && generated.is_empty()
     {
         bail!(USAGE);
@@ -53,6 +56,7 @@ fn main() -> Result<()> {
     }
     match (&folders[..], generated.len()) {
         ([], 1) if has("--serde") => records::run(),
+        ([], 1) if has("--commands") => commands::run(),
         ([], 1) => data::run(),
         ([folder], 0) => measure_files(folder, has("--normalize")),
         _ => {

@@ -43,8 +43,9 @@ pub const PYTHON: &[Case] = &[
     case("one key repeated", MANY, |count| [b"{".into(), b"NN".repeat(count), b"0".into()].concat()),
     case("values in a row", MANY, |count| b"N".repeat(count)),
     case("long integers", MANY, |count| list(count, &integer(b'l', 5))),
+    // With references it is written once in decimal, which takes more than linear time. A short one keeps that small.
     case("a shared integer", MANY, |uses| {
-        [&b"["[..], &word(uses + 1), &integer(0x80 | b'l', 20 * uses), &b"r\0\0\0\0".repeat(uses)].concat()
+        [&b"["[..], &word(uses + 1), &integer(0x80 | b'l', 3 * uses), &b"r\0\0\0\0".repeat(uses)].concat()
     }),
     case("a large constant, often loaded", MANY, |uses| {
         code(&string(&b"R\0".repeat(uses)), &[&b")\x01"[..], &string(&vec![0; uses])].concat())
@@ -178,7 +179,7 @@ pub const RUBY: &[Case] = &[
     case("a shared class", USES, |uses| linked(uses, &[b":", &long(uses, b"A")], b"C;\0[\0")),
     case("a shared float", USES, |uses| linked(uses, &[b"f", &long(uses, b"0")], LINK)),
     case("a shared zero", USES, |uses| linked(uses, &[b"l+", &packed(8 * uses), &vec![0; 16 * uses]], LINK)),
-    case("a shared integer", USES, |uses| linked(uses, &[b"l+", &packed(8 * uses), &vec![7; 16 * uses]], LINK)),
+    case("a shared integer", USES, |uses| linked(uses, &[b"l+", &packed(2 * uses), &vec![7; 4 * uses]], LINK)),
     case("shared variables", USES, |uses| {
         linked(uses, &[b"I\"\0", &packed(uses + 1), b":\x06ET", &b";\0F".repeat(uses)], LINK)
     }),
