@@ -4,7 +4,6 @@
 //! each format's `bytes` and `values`. Those tell whether the input got past parsing, so that a test can see that it
 //! tested something.
 
-pub mod bytecode;
 pub mod document;
 pub mod file;
 pub mod json;

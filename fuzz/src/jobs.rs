@@ -209,9 +209,9 @@ pub fn bytecode(input: &[u8]) -> bool {
     let Ok(document) = python::Document::parse_with(input.bytes, &input.python_options()) else { return false };
     match input.job {
         // Telling the release parses the input many times, so few runs do it.
-        0 => invariants::bytecode::check_candidates(input.bytes),
-        1..128 => invariants::bytecode::check_listing(&document, input.bytes, &input.file_options()),
-        _ => invariants::bytecode::check_diff(&document, input.bytes, input.job.into(), &input.file_options()),
+        0 => crate::bytecode::check_candidates(input.bytes),
+        1..128 => crate::bytecode::check_listing(&document, input.bytes, &input.file_options()),
+        _ => crate::bytecode::check_diff(&document, input.bytes, input.job.into(), &input.file_options()),
     }
     true
 }

@@ -1,5 +1,6 @@
 //! The fuzz targets. To add one, write its job in `jobs.rs` and give it a row in [`TARGETS`].
 
+mod bytecode;
 mod envelope;
 mod input;
 #[path = "../invariants/mod.rs"]

@@ -1,6 +1,6 @@
 //! What holds for any bytes that stand where Python's bytecode should.
 
-use super::file::{assert_inert, difference};
+use crate::invariants::file::{assert_inert, difference};
 use marshalry::python::{Document, ReadOptions};
 use marshalry::{Difference, DisOptions, File, FileOptions, Format};
 use serde::de::IgnoredAny;
@@ -19,7 +19,7 @@ pub fn check_listing(document: &Document<'_>, bytes: &[u8], options: &FileOption
     assert_inert(&text);
     assert_inert(&json);
     assert!(listed.is_none_or(|count| count == json.lines().count()));
-    json.lines().for_each(|line| drop(serde_json::from_str::<IgnoredAny>(line).expect("each line is JSON")));
+    assert!(json.lines().all(|line| serde_json::from_str::<IgnoredAny>(line).is_ok()), "{json}");
 }
 
 pub fn check_candidates(bytes: &[u8]) {
