@@ -29,7 +29,7 @@ struct Task {
 enum Origin {
     /// The path is an error if the member's name would lead out of the folder.
     Member(Member<'static>, Result<PathBuf>),
-    Find(Find<'static>, PathBuf),
+    Find(Box<Find<'static>>, PathBuf),
     Whole(Box<Content>, PathBuf),
     Unreadable(Failure),
 }
@@ -105,7 +105,7 @@ fn add_data(content: Content, path: &Path, report: &mut Report<'_>, tasks: &mut 
     }
     content.say_what_came_off(path, report);
     tasks.extend(content.innermost().find().map(|find| match find {
-        Ok(find) => Task { path: inside(path, find.place()), origin: Origin::Find(find, name.into()) },
+        Ok(find) => Task { path: inside(path, find.place()), origin: Origin::Find(Box::new(find), name.into()) },
         Err(error) => Task { path: path.into(), origin: Origin::Unreadable(error.into()) },
     }));
     Ok(())
