@@ -17,7 +17,7 @@ pub struct Transcript(pub String);
 impl<'de> Deserialize<'de> for Transcript {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         STARTS.set(STARTS.get() + 1);
-        let mut probe = Probe { random: fastrand::Rng::with_seed(SEED.get()), is_unruly: SEED.get() % 4 == 0 };
+        let mut probe = Probe { random: fastrand::Rng::with_seed(SEED.get()), is_unruly: SEED.get().is_multiple_of(4) };
         probe.deserialize(deserializer).map(Self)
     }
 }

@@ -55,10 +55,10 @@ fn random_values(write: impl Fn(&Any) -> Result<Vec<u8>>) -> Vec<Vec<u8>> {
 
 const PYTHON_SHARING: [&[u8]; 6] = [
     // Records whose keys and values are references.
-    b"[\x03\0\0\0\xfb\xda\x01a\xe9\x01\0\0\00{r\x01\0\0\0r\x02\0\0\00r\0\0\0\0",
+    b"[\x03\0\0\0\xfb\xda\x01a\xe9\x01\0\0\x000{r\x01\0\0\0r\x02\0\0\x000r\0\0\0\0",
     // A cycle, with slots that are taken after it.
     b"\xdb\x04\0\0\0r\0\0\0\0\xfa\x01a\xa9\x01r\x01\0\0\0r\x02\0\0\0",
-    b"\xfb\xfa\x01ar\0\0\0\0\xfa\x01br\x02\0\0\00",
+    b"\xfb\xfa\x01ar\0\0\0\0\xfa\x01br\x02\0\0\x000",
     b"\xa9\x02\xa9\x02\xa9\x02\xa9\x02\xa9\x02NNr\x04\0\0\0r\x03\0\0\0r\x02\0\0\0r\x01\0\0\0",
     b"\xdb\x03\0\0\0\xbe\x01\0\0\0\xa9\x01r\0\0\0\0r\x01\0\0\0r\x02\0\0\0",
     b")\x04\xec\xfb\xff\xff\xff\0\0\0\0\0\0\0\0\x08\0\xe6\x031.5r\0\0\0\0r\x01\0\0\0",
