@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | [`direct`] | Reads ordinary data straight from the bytes | A [`direct::Scanner`] |
 //! | [`tree`] | Reads any value of a document, and words every error | A [`tree::Tree`] |
-//! | [`write`] | Writes straight to bytes | A [`write::Sink`] |
+//! | [`write`](mod@write) | Writes straight to bytes | A [`write::Sink`] |
 
 mod api;
 pub(crate) mod direct;
