@@ -57,8 +57,8 @@ fn a_fault_in_the_first_bytes_is_told_as_one_of_ruby() {
 
 #[test]
 fn the_wrappings_of_rails_are_named() {
-    assert!(File::new(b"BAhpBg==\n").unwrap_err().message().contains("base64 -d"));
-    assert!(File::new(b"\0\x04\x08[\x06i\x06").unwrap_err().message().contains("tail -c +2"));
+    assert!(File::new(b"BAhpBg==\n").unwrap_err().message().contains("Ruby's Marshal in Base64"));
+    assert!(File::new(b"\0\x04\x08[\x06i\x06").unwrap_err().message().contains("Rails 7.0 cache"));
 }
 
 #[test]

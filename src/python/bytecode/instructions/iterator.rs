@@ -123,7 +123,7 @@ impl<'d> Code<'d> {
     /// # let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/greet.pyc"));
     /// let pyc = Pyc::parse(bytes)?;
     /// let store = pyc.code().instructions().find(|instruction| instruction.opname() == "STORE_NAME").unwrap();
-    /// assert!(matches!(store.argument(), Argument::Name(name) if name.as_str() == Some("__doc__")));
+    /// assert!(matches!(store.argument(), Argument::Name(name) if name.as_str() == Some("sys")));
     /// assert_eq!(store.line(), Some(1));
     /// # Ok::<(), marshalry::Error>(())
     /// ```

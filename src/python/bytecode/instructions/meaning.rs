@@ -128,8 +128,8 @@ impl<'d> Code<'d> {
     /// ```
     /// # let bytes = include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/data/greet.pyc"));
     /// let pyc = marshalry::python::Pyc::parse(bytes)?;
-    /// let (store, argrepr) = pyc.code().listing().nth(2).unwrap();
-    /// assert_eq!((store.opname(), argrepr.as_str()), ("STORE_NAME", "__doc__"));
+    /// let (store, argrepr) = pyc.code().listing().nth(4).unwrap();
+    /// assert_eq!((store.opname(), argrepr.as_str()), ("STORE_NAME", "sys"));
     /// # Ok::<(), marshalry::Error>(())
     /// ```
     pub fn listing(self) -> impl Iterator<Item = (Instruction<'d>, String)> + Clone + use<'d> {
