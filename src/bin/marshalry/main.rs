@@ -1,4 +1,4 @@
-//! The `marshalry` command.
+// The `marshalry` command. The Python package includes this file, which therefore can have no inner attribute.
 
 mod args;
 mod check;
