@@ -12,6 +12,7 @@ import pickle
 import py_compile
 import types
 import warnings
+import weakref
 from pathlib import Path
 
 import pytest
@@ -130,10 +131,11 @@ def test_it_is_pickled_and_copied():
 
 def test_a_cycle_through_code_is_collected():
     code = marshalry.loads(marshal.dumps(REAL)).replace(co_consts=([],))
-    code.co_consts[0].append(code)
-    gc.collect()
+    code.co_consts[0].extend([code, set()])
+    witness = weakref.ref(code.co_consts[0][1])
     del code
-    assert gc.collect() >= 4
+    gc.collect()
+    assert witness() is None
 
 
 @pytest.mark.parametrize("release", ["1.5", "2.7", "3.6", "3.10", "3.13", "3.15", "pypy3.11"])
