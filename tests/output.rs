@@ -53,7 +53,7 @@ fn a_cycle_is_a_pointer_and_other_sharing_is_written_out() {
         with_all_refs(&bytes),
         r##"{"s":[1],"t":{"$ref":"#/s"},"a/b ~é":[{"$ref":"#"},[[1,{"$ref":"#/s"}]],{"$ref":"#/a~1b%20~0%C3%A9"}]}"##
     );
-    let nested = to_json(&bytes, &JsonOptions::new().refs(true).under_key("value"), Limits::new()).unwrap();
+    let nested = to_json(&bytes, &JsonOptions::new().refs(true).path("a"), Limits::new()).unwrap();
     assert!(nested.contains(r##"[{"$ref":"#/value"},"##), "{nested}");
 }
 

@@ -1,6 +1,5 @@
 //! The choices that plain JSON leaves open.
 
-use super::plain::escape_step;
 use alloc::string::String;
 
 /// How [`File::to_json_with`](crate::File::to_json_with) writes plain JSON.
@@ -19,14 +18,13 @@ use alloc::string::String;
 pub struct JsonOptions {
     pub(super) refs: bool,
     pub(super) blocks: bool,
-    /// The pointer to where the caller puts each line, already escaped.
-    pub(super) base: String,
+    pub(super) path: Option<String>,
 }
 
 impl JsonOptions {
     /// The defaults: a cycle is an error, and whatever looks like an OCaml list is written as one array.
     pub const fn new() -> Self {
-        Self { refs: false, blocks: false, base: String::new() }
+        Self { refs: false, blocks: false, path: None }
     }
 
     /// Whether a cycle becomes `{"$ref": "#/json/pointer"}` instead of an error.
@@ -45,11 +43,10 @@ impl JsonOptions {
         Self { blocks, ..self }
     }
 
-    /// For a caller that puts each line under a key of an object of its own: makes the pointers of
-    /// [`refs`](Self::refs) start with that key. A further call names the key one level deeper.
+    /// Writes the whole file as one line, `{"path": path, "value": …}`. Values after the first go into an array under
+    /// `"more"`, and the pointers of [`refs`](Self::refs) count from the start of that line.
     #[must_use]
-    pub fn under_key(mut self, key: &str) -> Self {
-        escape_step(key, |piece| self.base.push_str(piece));
-        self
+    pub fn path(self, path: impl Into<String>) -> Self {
+        Self { path: Some(path.into()), ..self }
     }
 }

@@ -194,3 +194,15 @@ fn bare_code_is_extracted_and_mended_with_the_header_of_its_release() {
         assert_eq!(scratch.read(name), [&original[..4], &[0; 12], &original[16..]].concat(), "{name}");
     }
 }
+
+#[test]
+fn a_reference_in_the_line_of_a_file_counts_from_that_line() {
+    let scratch = Scratch::new();
+    let printed =
+        scratch.sh("cat cycle.marshal cycle.marshal > two && marshalry to-json --refs two old.marshal").fine();
+    let value = |pointer: &str| json!({"loop": [1, {"$ref": pointer}]});
+    assert_eq!(
+        lines(&printed)[0],
+        json!({"path": "two", "value": value("#/value/loop"), "more": [value("#/more/0/loop")]})
+    );
+}

@@ -29,7 +29,9 @@ fn check(variable: &str, folder: &str, files: &[PathBuf]) -> (Option<i32>, Vec<V
     let outcome = Outcome::of(Command::new(MARSHALRY).args(["check", "--json"]).arg(folder));
     let lines: Vec<Value> = outcome.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(lines.iter().map(|line| Path::new(line["path"].as_str().unwrap())).eq(files));
-    assert_eq!(outcome.stderr, "");
+    // PyPy 3.8 once wrote CPython's magic number, so one sample's bytecode does not fit its header.
+    let is_expected = |line: &&str| line.contains("10_fstring.py.pypy38.pyc") && line.contains("fits only pypy3.8");
+    assert_eq!(outcome.stderr.lines().find(|line| !is_expected(line)), None);
     (outcome.status, lines)
 }
 

@@ -38,18 +38,15 @@ pub fn run(arguments: &ToJson, context: &mut Context) -> Result<Status> {
 fn line_of_file(entry: Entry, options: &JsonOptions, common: &Common, report: &mut Report<'_>) -> Result<()> {
     let Entry { path, source } = entry;
     let content = source.load(&path, common)?;
+    let options = options.clone().path(escape::lossless(&path));
     content.run(&path, &content.options(common), report, |file, report| {
         let mut trial = Trial(Some(String::new()));
-        file.to_json_with(options, &mut trial)?;
-        report.put(&format!("{{\"path\": {}, \"value\": ", escape::json_path(&path)));
-        let mut line = OneLine { report, ended_values: 0, is_in_value: true };
-        // After the trial only the output can fail, and that has kept the cause.
+        file.to_json_with(&options, &mut trial)?;
         match trial.0 {
-            Some(values) => drop(line.write_str(&values)),
-            None => drop(file.to_json_with(options, &mut line)),
+            Some(line) => report.put(&line),
+            // After the trial only the output can fail, and that has kept the cause.
+            None => drop(file.to_json_with(&options, report)),
         }
-        let end = if line.ended_values > 1 { "]}" } else { "}" };
-        report.line(end);
         Ok(())
     })
 }
@@ -62,27 +59,6 @@ impl Write for Trial {
         const LONG: usize = 1 << 19;
         self.0.take_if(|kept| kept.len() + text.len() > LONG);
         self.0.iter_mut().for_each(|kept| kept.push_str(text));
-        Ok(())
-    }
-}
-
-/// Joins the lines of a file's values. Those after the first go into an array under `"more"`.
-struct OneLine<'a, 'r> {
-    report: &'a mut Report<'r>,
-    ended_values: usize,
-    is_in_value: bool,
-}
-
-impl Write for OneLine<'_, '_> {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        for piece in text.split_inclusive('\n') {
-            if !self.is_in_value {
-                self.report.put(if self.ended_values == 1 { ", \"more\": [" } else { ", " });
-            }
-            self.is_in_value = !piece.ends_with('\n');
-            self.ended_values += usize::from(!self.is_in_value);
-            self.report.write_str(piece.trim_end_matches('\n'))?;
-        }
         Ok(())
     }
 }

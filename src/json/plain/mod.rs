@@ -17,7 +17,6 @@ use crate::{Limits, Result};
 use alloc::{format, string::String};
 use core::fmt::{self, Write};
 pub(crate) use read::read_plain;
-pub(super) use refs::escape_step;
 use refs::{Referring, Targets};
 use repeat::Repeating;
 use writer::write_value;
@@ -32,12 +31,16 @@ pub(crate) fn write_plain(
 ) -> Result<()> {
     let (mut text, mut header) = (Text::compact(out), None);
     let mut budget = Budget { limits, added: 0, is_tight: false };
+    let mut values = 0;
     for part in parts {
         match part? {
             Part::Header { fields, .. } if with_header => header = Some(Form::object(fields)),
             Part::Value { name, contents, .. } => {
                 let view = if options.blocks { contents.view_without_lists() } else { contents.view() };
                 let (root, header) = (Root { view: &*view, index: contents.root(), name }, header.take());
+                let pointer =
+                    options.path.as_ref().map_or(String::new(), |path| begin_in_line(path, values, &mut text));
+                values += 1;
                 if let Some(header) = &header {
                     text.put("{\"header\":");
                     text.form(header);
@@ -46,17 +49,34 @@ pub(crate) fn write_plain(
                 }
                 if options.refs {
                     let own_key = if header.is_some() { format!("/{name}") } else { String::new() };
-                    write_with_refs(root, &format!("#{}{own_key}", options.base), &mut budget, &mut text)?;
+                    write_with_refs(root, &format!("#{pointer}{own_key}"), &mut budget, &mut text)?;
                 } else {
                     write_value(root, &mut Repeating::unmeasured(root, &mut budget), &mut text)?;
                 }
-                text.put(if header.is_some() { "}\n" } else { "\n" });
+                text.put(if header.is_some() { "}" } else { "" });
+                text.put(if options.path.is_some() { "" } else { "\n" });
                 text.flush()?;
             }
             _ => {}
         }
     }
+    if options.path.is_some() && values > 0 {
+        text.put(if values > 1 { "]}\n" } else { "}\n" });
+        text.flush()?;
+    }
     Ok(())
+}
+
+/// Writes what stands before a value in the one line of its file, and gives the pointer to that value.
+fn begin_in_line(path: &str, earlier_values: usize, text: &mut Text<'_>) -> String {
+    if earlier_values == 0 {
+        text.put("{\"path\": ");
+        text.string(path);
+        text.put(", \"value\": ");
+        return "/value".into();
+    }
+    text.put(if earlier_values == 1 { ", \"more\": [" } else { ", " });
+    format!("/more/{}", earlier_values - 1)
 }
 
 /// The value of one line.

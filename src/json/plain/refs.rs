@@ -287,7 +287,7 @@ impl Places<'_> {
 
 /// Gives `put` the pieces of a pointer's step to a key: a slash, and the key with the escapes of RFC 6901 and then
 /// those of a URI's fragment. What is left needs no escape in a JSON string.
-pub(in crate::json) fn escape_step(key: &str, mut put: impl FnMut(&str)) {
+fn escape_step(key: &str, mut put: impl FnMut(&str)) {
     let stands_for_itself = |c: char| c.is_ascii_alphanumeric() || "-._!$&'()*+,;=:@?".contains(c);
     put("/");
     let mut unwritten = 0;
