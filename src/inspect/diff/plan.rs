@@ -5,7 +5,7 @@
 
 use crate::view::Name;
 use crate::view::path::Step;
-use crate::view::table::Stack;
+use crate::view::table::{Stack, Table};
 use alloc::{boxed::Box, vec::Vec};
 
 /// The children of a container with more than this many are not listed, but taken from an iterator one at a time.
@@ -65,7 +65,8 @@ pub(super) struct Place(pub(super) By, pub(super) u32);
 pub(super) struct Path {
     // The halves of a place are kept apart, as padding would make each take eight bytes instead of five.
     ways: Stack<By>,
-    numbers: Stack<u32>,
+    /// By level. Zeros are not stored, so the deepest values, whose levels have one child each, take no pages here.
+    numbers: Table<u32>,
     /// The fixed names met so far, of which a format has a few dozen.
     fixed_names: Vec<&'static str>,
 }
@@ -76,7 +77,7 @@ impl Path {
     }
 
     pub(super) fn step(&self, level: usize) -> Step {
-        let number = self.numbers.get(level);
+        let number = self.numbers.get(level as u32);
         match self.ways.get(level) {
             By::Index => Step::Index(number as usize),
             By::Rest => Step::Rest(number as usize),
@@ -88,13 +89,16 @@ impl Path {
     }
 
     fn push(&mut self, Place(by, number): Place) {
+        let level = self.len() as u32;
+        if self.numbers.get(level) != number {
+            self.numbers.set(level, number);
+        }
         self.ways.push(by);
-        self.numbers.push(number);
     }
 
     fn pop(&mut self) -> Option<u32> {
-        self.ways.pop();
-        self.numbers.pop()
+        self.ways.pop()?;
+        Some(self.numbers.get(self.len() as u32))
     }
 }
 

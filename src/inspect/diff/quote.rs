@@ -87,10 +87,12 @@ fn excerpt(view: &dyn View, index: u32, rest: &[u8], is_text: bool) -> String {
 
 /// More bytes or numbers than a line shows of a value.
 const KEPT: usize = 512;
+/// More items than a line shows of a sequence.
+const KEPT_ITEMS: usize = 128;
 
 /// A view in which long values are cut short, for the paths and the previews in a report.
 ///
-/// A format may have to convert a long value as a whole to give its data. This view remembers the start of each, or a
+/// A format may have to convert or look over a long value as a whole to give its data. This view remembers the start of each, or a
 /// report that quotes one on every line would take quadratic time.
 pub(super) struct Shortened<'v> {
     view: &'v dyn View,
@@ -110,6 +112,7 @@ impl View for Shortened<'_> {
         }
         let data = self.view.data(index);
         let start = match &data {
+            Data::Sequence(items) if items.len() > KEPT => Data::Sequence(items[..KEPT_ITEMS].to_vec().into()),
             _ if data.weight() <= KEPT * size_of::<f64>() => return data,
             Data::Text(bytes) | Data::Bytes(bytes) => Data::Bytes(bytes[..KEPT].to_vec().into()),
             Data::Floats(floats) => Data::Floats(floats[..KEPT].to_vec()),

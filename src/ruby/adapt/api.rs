@@ -17,12 +17,18 @@ impl Value<'_> {
         RubyView::new(self.document)
     }
 
-    /// The command opens the Marshal streams that objects dumped, as a `Gem::Specification` does. Only a document that
-    /// is just as it was parsed can be opened, so such a value is written and parsed again.
+    /// The command opens the Marshal streams that objects dumped, as a `Gem::Specification` does. That copies the whole
+    /// document and needs the streams to lie in its input, so any other value is first written and parsed alone.
     fn as_shown<R>(self, look: impl FnOnce(&dyn View, u32) -> R) -> R {
+        let [input, added] = self.document.arena.pools();
+        let is_whole_input = self.index == self.document.root && added.is_empty();
+        let bytes = (!is_whole_input && self.holds_stream()).then(|| self.written_alone()).flatten();
         let options = ReadOptions::new().limits(self.document.limits);
-        let bytes = self.holds_stream().then(|| self.written_alone()).flatten();
-        let opened = bytes.as_deref().and_then(|bytes| Document::parse_with(bytes, &options).ok()?.opened(bytes));
+        let opened = match &bytes {
+            Some(bytes) => Document::parse_with(bytes, &options).ok().and_then(|alone| alone.opened(bytes)),
+            None if is_whole_input => self.document.opened(input),
+            None => None,
+        };
         let value = opened.as_ref().map_or(self, Document::root);
         look(&value.view(), value.index)
     }

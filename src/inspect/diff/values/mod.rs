@@ -197,7 +197,12 @@ impl<'w> Walk<'w, '_> {
     fn look_inside(&mut self, a: u32, b: u32) -> (usize, usize) {
         let (left, right) = (self.left.view, self.right.view);
         let (data, other) = (left.data(a), right.data(b));
-        let weight = data.weight() + other.weight();
+        // A format may look over all items of a sequence to give them, even if they are not compared after all.
+        let weight_of = |data: &Data<'_>| match data {
+            Data::Sequence(items) => size_of_val(&items[..]),
+            _ => data.weight(),
+        };
+        let weight = weight_of(&data) + weight_of(&other);
         let is_same_sort = left.kind(a) == right.kind(b)
             && discriminant(&data) == discriminant(&other)
             && self.left.class_digest(a) == self.right.class_digest(b)
