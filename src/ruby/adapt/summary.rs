@@ -42,11 +42,17 @@ impl<'d> Summary<'d> {
     pub(super) fn is_costly(value: Value<'_>) -> bool {
         let (arena, wrappers) = (&value.document.arena, value.wrappers());
         let converts = !wrappers.is_empty() || value.kind() != Kind::String || value.is_flagged_ascii();
-        (converts && value.as_bytes().unwrap_or(value.payload()).len() > CHEAP)
+        (converts && shown_length(value) > CHEAP)
             || (value.kind() == Kind::Float && float::is_slow_to_read(value.payload()))
             || wrappers.len() > CHEAP
             || wrappers.iter().map(|&wrapper| arena.node(wrapper).len()).sum::<usize>() > CHEAP
     }
+}
+
+/// How many bytes of its own the view must go through for a value. Those of an opened stream belong to the values in
+/// it: were they counted again, each level of streams within streams would keep a summary for eleven bytes of input.
+pub(super) fn shown_length(value: Value<'_>) -> usize {
+    if opened(value).is_some() { 0 } else { value.as_bytes().unwrap_or(value.payload()).len() }
 }
 
 /// The data of a value that is no container. A container gets `Data::Record`.

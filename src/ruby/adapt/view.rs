@@ -176,7 +176,7 @@ impl View for RubyView<'_> {
         const WORTH_KEEPING: usize = 8;
         let value = self.value(index);
         let make = || notation::of(self, value, limit);
-        let is_kept = limit == BRIEF && value.as_bytes().unwrap_or(value.payload()).len() >= WORTH_KEEPING;
+        let is_kept = limit == BRIEF && summary::shown_length(value) >= WORTH_KEEPING;
         match is_kept.then(|| self.briefs.get(value.index, make)).flatten() {
             Some(kept) => Notation { open: kept.open.clone(), ..*kept },
             None => make(),
