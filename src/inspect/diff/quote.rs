@@ -5,7 +5,7 @@ use crate::view::children::name_bytes;
 use crate::view::tree::preview;
 use crate::view::{Data, Member, Notation, Spelling, View};
 use crate::wire::text::{BRIEF, escaped};
-use alloc::{collections::BTreeMap, format, string::String, vec::Vec};
+use alloc::{borrow::Cow, collections::BTreeMap, format, string::String, vec::Vec};
 use core::cell::RefCell;
 
 /// How many bytes of a long string are quoted from where it first differs, or characters if it is text.
@@ -92,11 +92,11 @@ const KEPT_ITEMS: usize = 128;
 
 /// A view in which long values are cut short, for the paths and the previews in a report.
 ///
-/// A format may have to convert or look over a long value as a whole to give its data. This view remembers the start of each, or a
-/// report that quotes one on every line would take quadratic time.
+/// A format may have to convert or look over a long value as a whole to give its data. This view remembers the start
+/// of each, or a report that quotes one on every line would take quadratic time.
 pub(super) struct Shortened<'v> {
     view: &'v dyn View,
-    starts: RefCell<BTreeMap<u32, Data<'static>>>,
+    starts: RefCell<BTreeMap<u32, Data<'v>>>,
 }
 
 impl<'v> Shortened<'v> {
@@ -112,6 +112,7 @@ impl View for Shortened<'_> {
         }
         let data = self.view.data(index);
         let start = match &data {
+            Data::Sequence(Cow::Borrowed(items)) if items.len() > KEPT => Data::Sequence(items[..KEPT_ITEMS].into()),
             Data::Sequence(items) if items.len() > KEPT => Data::Sequence(items[..KEPT_ITEMS].to_vec().into()),
             _ if data.weight() <= KEPT * size_of::<f64>() => return data,
             Data::Text(bytes) | Data::Bytes(bytes) => Data::Bytes(bytes[..KEPT].to_vec().into()),
