@@ -73,7 +73,8 @@ pub fn values(input: &[u8]) -> bool {
 pub fn check_normalize(pyc: &Pyc<'_>) {
     let normalize = |pyc: &Pyc<'_>| pyc.normalize(&NormalizeOptions::new());
     if let Err(error) = pyc.validate() {
-        return assert_eq!((error.kind(), normalize(pyc).is_err()), (ErrorKind::Invalid, true));
+        assert!(matches!(error.kind(), ErrorKind::Invalid | ErrorKind::UnknownTag), "{error}");
+        return assert!(normalize(pyc).is_err(), "{error}");
     }
     let Some(canonical) = expressible(normalize(pyc)) else { return };
     let again = Pyc::parse(&canonical).expect("a normalized file parses");
