@@ -9,6 +9,10 @@ use alloc::{boxed::Box, collections::BTreeMap, format, string::String, vec::Vec}
 pub(crate) trait Contents {
     fn root(&self) -> u32;
 
+    /// About how many steps a job takes: one for each use of a value, and for each byte of bytecode.
+    #[cfg(feature = "envelope")]
+    fn steps(&self) -> usize;
+
     /// The view. Making it may take a pass over the document.
     fn view(&self) -> Box<dyn View + '_>;
 

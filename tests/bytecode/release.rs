@@ -1,6 +1,6 @@
 use crate::*;
 use marshalry::FileOptions;
-use marshalry::python::Document;
+use marshalry::python::{Document, Pyc, ReadOptions};
 
 #[test]
 fn bare_code_is_read_as_its_own_release() {
@@ -108,4 +108,40 @@ fn a_table_that_is_only_the_nearest_is_mentioned() {
     let mut bytes = with_header("3.14", &compiled("two", "3.14"));
     bytes[..2].copy_from_slice(&3620u16.to_le_bytes());
     assert!(warnings(File::new(&bytes).unwrap())[0].contains("pre-release of Python 3.14 are known only in part"));
+}
+
+#[test]
+fn advice_on_a_bad_header_names_the_release_of_the_bytecode() {
+    for release in ["3.9", "3.14"] {
+        let code = compiled("long", release);
+        for header in [&[0; 16][..], &[], &with_header("2.7", b""), &[&with_header(release, b"")[..], &[0; 4]].concat()]
+        {
+            let error = Pyc::parse(&[header, &code].concat()).unwrap_err().worded_for_command().to_string();
+            assert!(error.contains(&format!("--python {release}")) && !error.contains(" to 3."), "{error}");
+        }
+    }
+}
+
+#[test]
+fn a_header_is_fixed_for_the_one_release_that_the_bytecode_fits() {
+    for (release, neighbour) in [("3.9", "3.10"), ("3.14", "3.12")] {
+        let code = compiled("long", release);
+        for header in [&[0; 16][..], &[], &with_header("2.7", b""), &with_header(neighbour, b"")] {
+            let fixed = Pyc::fix_header(&[header, &code].concat(), &ReadOptions::new()).unwrap();
+            assert!(fixed == with_header(release, &code), "{release} after {header:02x?}");
+        }
+    }
+    let error = Pyc::fix_header(&compiled("branch", "3.9"), &ReadOptions::new()).unwrap_err();
+    assert!(error.message().contains("could be of 3.8 or 3.9"), "{error}");
+}
+
+/// What Python 3.8 compiles of `def f():\n try: g()\n finally: return 1`.
+#[test]
+fn dead_code_after_the_last_return_is_no_sign_of_obfuscation() {
+    let bytes = support::unhex(
+        "63000000000000000000000000000000000700000043000000731a00000064007a0a74008300010057003500a300010064015300\
+         5800010029024ee9010000002901da0167a90072020000007202000000da016dda0166010000007306000000000104000a01",
+    );
+    let file = File::new(&bytes).unwrap();
+    assert_eq!((file.candidates(), warnings(file)), (vec!["3.8"], vec![]));
 }

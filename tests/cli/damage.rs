@@ -68,3 +68,9 @@ fn left_over_bytes_get_a_warning_from_every_job() {
     }
     scratch.sh("marshalry normalize longer").warns("2 bytes are left over");
 }
+
+#[test]
+fn a_header_for_a_release_that_would_crash_on_the_code_gets_a_warning() {
+    let said = Scratch::new().sh("marshalry fix-header app.pyc --python 3.12 -o other.pyc 2>&1").fine();
+    assert!(said.contains("the header is that of Python 3.12, but the bytecode fits only Python 3.14"), "{said}");
+}

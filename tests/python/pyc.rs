@@ -96,7 +96,7 @@ fn a_wrong_header_is_named_and_the_advice_works() {
 
 #[test]
 fn a_missing_header_is_named() {
-    fails_with(&GREET[16..], "The file has no .pyc header: it is a bare code object of Python 3.11 to ");
+    fails_with(&module("3.14")[16..], "The file has no .pyc header: it is a bare code object of Python 3.11 to ");
     fails_with(&module("3.8")[16..], "a bare code object of Python 3.8 to 3.10");
 }
 
@@ -166,6 +166,8 @@ fn a_wrong_header_is_read_but_not_valid() {
         (sound[..12].to_vec(), "its header has 12 bytes, and must have 16"),
         (vec![0; 16], "its magic number is zeroed"),
         (module("3.8")[..16].to_vec(), "its magic number is that of Python 3.8"),
+        // This number is near that of 3.11, but those of 3.12 and 3.13 are nearer.
+        ([&3580u16.to_le_bytes(), &sound[2..16]].concat(), "it starts with fc 0d 0d 0a"),
         ([b"abcd", &sound[4..16]].concat(), "it starts with 61 62 63 64"),
     ];
     for (header, reason) in headers {
@@ -204,7 +206,7 @@ fn a_fixed_header_keeps_what_was_sound() {
 #[test]
 fn a_header_is_not_fixed_by_guessing() {
     let error = Pyc::fix_header(&module("3.8")[16..], &ReadOptions::new()).unwrap_err();
-    assert!(error.kind() == ErrorKind::UnknownMagic && error.message().contains("Python 3.8 to 3.10"), "{error}");
+    assert!(error.kind() == ErrorKind::UnknownMagic && error.message().contains("3.8 or 3.9"), "{error}");
     for bytes in [&module("3.8"), &GREET[..100], b"N", b""] {
         assert!(Pyc::fix_header(bytes, &ReadOptions::new().release(release("3.14"))).is_err());
     }

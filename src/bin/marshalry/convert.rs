@@ -1,13 +1,14 @@
 //! The commands that make one new file: `from-json` and `fix-header`.
 
 use crate::Context;
-use crate::args::{Common, FromJson, Keys, Strings};
+use crate::args::{FromJson, Keys, Strings};
+use crate::content::with_warnings;
 use crate::failure::{Failure, InFile, Result, Status};
 use crate::input;
 use crate::paths::{Named, container};
-use marshalry::envelope::{self, Item};
+use marshalry::envelope;
 use marshalry::python::{Pyc, ReadOptions};
-use marshalry::{ErrorKind, File, Format};
+use marshalry::{ErrorKind, File, FileOptions, Format};
 use std::path::Path;
 
 pub fn from_json(arguments: &FromJson, context: &mut Context) -> Result<Status> {
@@ -52,21 +53,11 @@ pub fn fix_header(path: &Path, context: &mut Context) -> Result<Status> {
         context.output.spare([path])?;
     }
     let item = context.alone(|report| content.unwrapped(path, report)).in_file(path)?;
-    let release = match (common.python.or(content.release), candidates(item, common).as_slice()) {
-        (Some(release), _) => Some(release),
-        (None, []) => None,
-        (None, [only]) => Some(only.parse()?),
-        (None, several) => {
-            let message = format!("the code could be of {}", several.join(" or "));
-            return Err(Failure::bad(message).with_hint("Name the release that wrote it with --python").in_file(path));
-        }
-    };
-    let options = release.into_iter().fold(common.python_options(), ReadOptions::release);
-    context.output.put_binary(&Pyc::fix_header(item.bytes(), &options).in_file(path)?)?;
+    let options = common.python.or(content.release).into_iter().fold(common.python_options(), ReadOptions::release);
+    let fixed = Pyc::fix_header(item.bytes(), &options).in_file(path)?;
+    // A release that was named may not be the one that the bytecode tells, and would then crash on it.
+    let file = File::with_options(&fixed, &FileOptions::new().limits(common.limits())).in_file(path)?;
+    context.alone(|report| with_warnings(file, path, report, |file, _| file.parse())).in_file(path)?;
+    context.output.put_binary(&fixed)?;
     Ok(Status::Fine)
-}
-
-/// The releases that code without any header could be of.
-fn candidates(item: &Item<'_>, common: &Common) -> Vec<&'static str> {
-    File::from_item(item, &common.file_options()).map(|file| file.candidates()).unwrap_or_default()
 }

@@ -36,6 +36,11 @@ impl Contents for NamedDocument<'_> {
         self.document.root
     }
 
+    #[cfg(feature = "envelope")]
+    fn steps(&self) -> usize {
+        self.document.arena.edges.len()
+    }
+
     fn view(&self) -> Box<dyn View + '_> {
         Box::new(DocumentView::new(&self.document.arena))
     }

@@ -4,13 +4,12 @@ use crate::Result;
 use crate::python::container::Pyc;
 use crate::python::model::Document;
 use crate::view::{Contents, Spelling, View};
-use alloc::{boxed::Box, format, vec, vec::Vec};
+use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
 #[cfg(feature = "bytecode")]
 use {
     crate::python::bytecode::listing,
     crate::python::bytecode::release::{self, Told},
     crate::view::bytecode::Listing,
-    alloc::string::String,
     core::cell::OnceCell,
 };
 
@@ -47,6 +46,24 @@ impl<'a> Body<'a> {
     fn told(&self) -> Option<&Told> {
         self.told.get_or_init(|| release::instead_of_header(self.document())).as_ref()
     }
+
+    /// `validate` passes a magic number that a Python near the named one may have written.
+    fn warning_for_magic(&self) -> Option<String> {
+        let Parsed::Pyc(pyc) = &self.parsed else { return None };
+        pyc.header().may_be_of_unknown_release().then(|| {
+            let (magic, release) = (pyc.header().magic(), pyc.release().title());
+            format!("the magic number {magic} is unknown, so {release} itself would not import the file")
+        })
+    }
+
+    #[cfg(feature = "bytecode")]
+    fn warning_for_bytecode(&self) -> Option<String> {
+        match (&self.parsed, self.told()) {
+            (Parsed::Bare(document), Some(told)) => told.warning_for_bare(document),
+            (Parsed::Pyc(pyc), Some(told)) => Some(told.warning_for_header(pyc.release())),
+            (_, None) => release::warning_for_table(self.document()),
+        }
+    }
 }
 
 impl Contents for Body<'_> {
@@ -54,17 +71,23 @@ impl Contents for Body<'_> {
         self.document().root
     }
 
+    #[cfg(feature = "envelope")]
+    fn steps(&self) -> usize {
+        let document = self.document();
+        let codes = (0..document.arena.nodes.len() as u32).filter_map(|index| document.value(index).as_code());
+        codes
+            .filter_map(|code| code.code())
+            .fold(document.arena.edges.len(), |steps, code| steps.saturating_add(code.len()))
+    }
+
     fn view(&self) -> Box<dyn View + '_> {
         Box::new(self.document())
     }
 
-    #[cfg(feature = "bytecode")]
     fn warnings(&self) -> Vec<String> {
-        let warning = match (&self.parsed, self.told()) {
-            (Parsed::Bare(document), Some(told)) => told.warning_for_bare(document),
-            (Parsed::Pyc(pyc), Some(told)) => Some(told.warning_for_header(pyc.release())),
-            (_, None) => release::warning_for_table(self.document()),
-        };
+        let warning = self.warning_for_magic();
+        #[cfg(feature = "bytecode")]
+        let warning = warning.into_iter().chain(self.warning_for_bytecode());
         warning.into_iter().collect()
     }
 

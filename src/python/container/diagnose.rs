@@ -1,6 +1,6 @@
 //! Names the likely cause when a file does not read. Only errors pay for any of this.
 
-use super::header::{self, MAGIC_LENGTH};
+use super::header::{self, Header, MAGIC_LENGTH};
 use crate::python::model::Document;
 use crate::python::read::ReadOptions;
 use crate::python::spec::{FOREIGN, HeaderForm, Kind, Release};
@@ -10,6 +10,10 @@ use alloc::{format, string::String, vec::Vec};
 
 /// Each guess parses the file again, so larger files get none.
 const LARGEST_GUESSED_AT: usize = 8 << 20;
+
+/// How far into a file its code object is looked for. This is two whole headers, which is what an extractor leaves
+/// when it puts a header on a file that has one.
+pub(super) const LONGEST_HEADER: usize = 32;
 
 /// A magic number this close to a known one is likely a later release of the same implementation.
 const NEAR: u16 = 250;
@@ -53,11 +57,11 @@ pub(crate) fn load_code(bytes: &[u8], offset: usize, release: Release, options: 
     Document::parse_at(bytes, offset, &options.clone().release(release), &mut Silent)?.validate()
 }
 
-/// The releases that load a code object at `offset`, in words, and the newest of them.
-pub(crate) fn releases_of_code(bytes: &[u8], offset: usize, options: &ReadOptions) -> Option<(String, Release)> {
+/// The releases that load a code object at `offset` and, as far as its bytecode tells, could run it.
+pub(super) fn releases_at(bytes: &[u8], offset: usize, options: &ReadOptions) -> Vec<Release> {
     // Releases that read alike share one verdict, so the file is parsed a few times rather than forty.
     let mut verdicts = Vec::new();
-    Release::those(|release| {
+    let loads = |&release: &Release| {
         let spec = release.spec();
         let reading = (spec.layout.index, core::ptr::from_ref(spec.tags), spec.native_string(), spec.refused);
         if let Some(&(_, verdict)) = verdicts.iter().find(|(known, _)| *known == reading) {
@@ -68,11 +72,34 @@ pub(crate) fn releases_of_code(bytes: &[u8], offset: usize, options: &ReadOption
             && load_code(bytes, offset, release, options).is_ok();
         verdicts.push((reading, verdict));
         verdict
-    })
+    };
+    let loading: Vec<Release> = Release::all().filter(loads).collect();
+    #[cfg(feature = "bytecode")]
+    if !loading.is_empty() {
+        let mut running = crate::python::bytecode::release::fitting(&bytes[offset..], options);
+        running.retain(|release| loading.contains(release));
+        if !running.is_empty() {
+            return running;
+        }
+    }
+    loading
 }
 
-pub(crate) fn is_near(magic: u16, release: Release) -> bool {
+/// [`releases_at`] in words, and the newest of them.
+fn releases_of_code(bytes: &[u8], offset: usize, options: &ReadOptions) -> Option<(String, Release)> {
+    let releases = releases_at(bytes, offset, options);
+    Release::those(|release| releases.contains(&release))
+}
+
+fn is_near(magic: u16, release: Release) -> bool {
     release.magic().abs_diff(magic) <= NEAR
+}
+
+/// Whether an unknown magic number is close to that of a release, with no other release's between the two.
+pub(super) fn is_next_to(magic: u16, release: Release) -> bool {
+    let between = magic.min(release.magic()) + 1..magic.max(release.magic());
+    let is_rival = |other: Release| other.is_cpython() == release.is_cpython() && between.contains(&other.magic());
+    is_near(magic, release) && !Release::all().any(is_rival)
 }
 
 /// The release whose magic number is closest to the unknown one that `bytes` start with, if it is close at all.
@@ -141,16 +168,19 @@ pub(crate) fn pyc(error: Error, bytes: &[u8], options: &ReadOptions) -> Error {
     if own.is_none() {
         if let Some((releases, newest)) = releases_of_code(bytes, 0, options) {
             let program = format!("Try `Document::parse_with` and `ReadOptions::release` with {newest}");
-            return error
+            let error = error
                 .with_hint(&format!("The file has no .pyc header: it is a bare code object of {releases}"))
                 .with_remedy(&program, &format!("Try --format python --python {newest}"));
+            return advise_fix(error, newest);
         }
         if has_converted_magic(bytes) {
             return error.with_hint(CONVERTED);
         }
     }
-    let fitting_body = |form: &HeaderForm| Some((form.length(), releases_of_code(bytes, form.length(), options)?));
-    let body = HeaderForm::ALL.iter().find_map(fitting_body);
+    let usual_lengths = HeaderForm::ALL.map(HeaderForm::length);
+    let odd_lengths = (1..=LONGEST_HEADER).filter(|length| !usual_lengths.contains(length));
+    let fitting_body = |length| Some((length, releases_of_code(bytes, length, options)?));
+    let body = usual_lengths.into_iter().chain(odd_lengths).find_map(fitting_body);
     match (header::overridden(own, options.release), body) {
         (None, _) if error.kind() != ErrorKind::UnknownMagic => error,
         (None, body) => advise_on_unknown_magic(error, bytes, body.map(|(_, releases)| releases)),
@@ -161,10 +191,11 @@ pub(crate) fn pyc(error: Error, bytes: &[u8], options: &ReadOptions) -> Error {
                 expected => format!("The header has {length} bytes where {title} has {expected}"),
             };
             let hint = format!("{mismatch}, and the body fits {releases}. Extractors often write a wrong header");
-            // If the body fits the magic number, only the header's length is wrong.
-            let fits_own =
-                length != release.spec().header.length() && load_code(bytes, length, release, options).is_ok();
-            advise_release(error.with_hint(&hint), if fits_own { release } else { newest })
+            let advised = if releases_at(bytes, length, options).contains(&release) { release } else { newest };
+            // Naming a release gets past a header of another release's form, but not past any other damage.
+            let can_be_read = Header::parse_as(bytes, Some(advised)).is_ok_and(|header| header.length() == length);
+            let advise = if can_be_read && options.release != Some(advised) { advise_release } else { advise_fix };
+            advise(error.with_hint(&hint), advised)
         }
         (Some(_), None) if has_converted_body(bytes) => error.with_hint(CONVERTED),
         (Some(_), None) => error,

@@ -196,7 +196,7 @@ impl Header {
     pub(crate) fn may_be_of_unknown_release(&self) -> bool {
         release_of(&self.magic).is_none()
             && self.magic.ends_with(&self.release.spec().magic_end)
-            && diagnose::is_near(self.magic(), self.release)
+            && diagnose::is_next_to(self.magic(), self.release)
     }
 
     /// Fails if the header's release would not import a file that starts with it.

@@ -147,8 +147,8 @@ impl<'a> Pyc<'a> {
     ///
     /// [`ErrorKind::Invalid`] if the file holds no code object, or [one that does not load](Document::validate).
     /// The same if it was read under [`ReadOptions::release`] and its header is not one of that release, which
-    /// [`fix_header`](Self::fix_header) mends. An unknown magic number close to the release's own passes, since it
-    /// may be that of a newer Python.
+    /// [`fix_header`](Self::fix_header) mends. An unknown magic number next to the release's own passes, since it
+    /// may be that of a Python which the spec lacks.
     pub fn validate(&self) -> Result<()> {
         self.validate_code()?;
         self.header.validate().map_err(|error| error.at(0))

@@ -1,16 +1,14 @@
 //! Giving a code object the header that its release needs.
 
+use super::diagnose::LONGEST_HEADER;
 use super::header::{self, MAGIC_LENGTH};
 use super::{Header, Invalidation, Pyc, diagnose};
+use crate::python::model::Document;
 use crate::python::read::ReadOptions;
 use crate::python::spec::{HeaderForm, Release};
-use crate::wire::Cursor;
+use crate::wire::{Cursor, Silent};
 use crate::{Error, ErrorKind, Limits, Result};
 use alloc::{format, vec::Vec};
-
-/// How far into a file its code object is looked for. This is two whole headers, which is what an extractor leaves
-/// when it puts a header on a file that has one.
-const LONGEST_HEADER: usize = 32;
 
 impl Pyc<'_> {
     /// Makes a file that Python imports, from a bare code object or from a `.pyc` whose header is too short, too
@@ -19,8 +17,9 @@ impl Pyc<'_> {
     /// The code object and all that follows it keep their bytes. The source's time, size or hash is kept where the
     /// old header has it, and is zero otherwise. Python then compiles the source anew if that lies beside the file.
     ///
-    /// The release is that of [`ReadOptions::release`], or else that of the magic number. Releases that store code
-    /// objects alike still differ in their bytecode, and a wrong one can crash on running it.
+    /// The release is that of [`ReadOptions::release`]. Without one it is that of the magic number, or where that is
+    /// missing or does not fit the code, the only release that does. Releases that store code objects alike still
+    /// differ in their bytecode, which only the feature `bytecode` looks at, and a wrong one can crash on running it.
     ///
     /// ```
     /// use marshalry::python::{Pyc, ReadOptions};
@@ -35,12 +34,12 @@ impl Pyc<'_> {
     ///
     /// # Errors
     ///
-    /// [`ErrorKind::UnknownMagic`] if neither the options nor the file name a release. Otherwise the error of reading
+    /// [`ErrorKind::UnknownMagic`] if neither the options nor the file tell one release. Otherwise the error of reading
     /// or validating, if no code object that the release loads starts within the first 32 bytes.
     pub fn fix_header(bytes: &[u8], options: &ReadOptions) -> Result<Vec<u8>> {
-        let own = header::release_of(bytes);
-        let Some(release) = header::overridden(own, options.release) else {
-            return Err(no_release(bytes, options));
+        let release = match header::overridden(header::release_of(bytes), options.release) {
+            Some(named) if options.release.is_some() || fits_magic(bytes, named, options) => named,
+            named => release_of_code(bytes, named, options)?,
         };
         let mut first_fault = None;
         for start in (0..=LONGEST_HEADER).filter(|&start| diagnose::starts_code(bytes, start, release)) {
@@ -60,17 +59,36 @@ impl Pyc<'_> {
     }
 }
 
-#[cold]
-fn no_release(bytes: &[u8], options: &ReadOptions) -> Error {
-    let Some((releases, _)) = (0..=LONGEST_HEADER).find_map(|start| diagnose::releases_of_code(bytes, start, options))
-    else {
-        return diagnose::pyc(diagnose::unknown_magic(bytes).at(0), bytes, options);
-    };
-    let message = format!("no magic number tells the release. The code object fits {releases}");
-    Error::new(ErrorKind::UnknownMagic, message).with_remedy(
-        "Name the one that wrote it with `ReadOptions::release`",
-        "Name the one that wrote it with --python",
-    )
+/// Whether the release of the magic number loads the code, and the bytecode does not speak for another.
+fn fits_magic(bytes: &[u8], release: Release, options: &ReadOptions) -> bool {
+    let options = options.clone().release(release);
+    let starts = (0..=LONGEST_HEADER).filter(|&start| diagnose::starts_code(bytes, start, release));
+    starts.filter_map(|start| Document::parse_at(bytes, start, &options, &mut Silent).ok()).any(|document| {
+        // The opcodes of a pre-release go by its magic number.
+        let document = Document { magic: bytes.first_chunk().copied().map(u16::from_le_bytes), ..document };
+        #[cfg(feature = "bytecode")]
+        if crate::python::bytecode::release::instead_of_header(&document).is_some_and(|told| told.release != release) {
+            return false;
+        }
+        document.validate().is_ok()
+    })
+}
+
+/// The one release that the code fits. If it fits none, that of the magic number serves to say what is wrong with it.
+fn release_of_code(bytes: &[u8], of_magic: Option<Release>, options: &ReadOptions) -> Result<Release> {
+    let mut at_each_start = (0..=LONGEST_HEADER).map(|start| diagnose::releases_at(bytes, start, options));
+    match at_each_start.find(|releases| !releases.is_empty()).unwrap_or_default().as_slice() {
+        [] => of_magic.ok_or_else(|| diagnose::pyc(diagnose::unknown_magic(bytes).at(0), bytes, options)),
+        &[only] => Ok(only),
+        several => {
+            let names: Vec<_> = several.iter().map(|release| release.name()).collect();
+            let message = format!("no magic number tells the release. The code could be of {}", names.join(" or "));
+            Err(Error::new(ErrorKind::UnknownMagic, message).with_remedy(
+                "Name the one that wrote it with `ReadOptions::release`",
+                "Name the one that wrote it with --python",
+            ))
+        }
+    }
 }
 
 /// A header of the release, with what the bytes before the code object say of the source.

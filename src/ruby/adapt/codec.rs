@@ -21,14 +21,24 @@ struct Parsed<'a> {
     opened: OnceCell<Option<Document<'a>>>,
 }
 
+impl<'a> Parsed<'a> {
+    fn shown(&self) -> &Document<'a> {
+        self.opened.get_or_init(|| self.document.opened(self.bytes)).as_ref().unwrap_or(&self.document)
+    }
+}
+
 impl Contents for Parsed<'_> {
     fn root(&self) -> u32 {
         self.document.root
     }
 
+    #[cfg(feature = "envelope")]
+    fn steps(&self) -> usize {
+        self.shown().arena.edges.len()
+    }
+
     fn view(&self) -> Box<dyn View + '_> {
-        let opened = self.opened.get_or_init(|| self.document.opened(self.bytes));
-        Box::new(RubyView::new(opened.as_ref().unwrap_or(&self.document)))
+        Box::new(RubyView::new(self.shown()))
     }
 
     fn spelling(&self) -> Vec<Spelling> {

@@ -27,6 +27,8 @@ pub(super) struct Judge {
     targets: Vec<usize>,
     /// The last two opcodes of the latest code object.
     last_opcodes: [Option<&'static Opcode>; 2],
+    /// The offset of its last instruction that ends the flow, if only instructions without an operand follow.
+    last_exit: Option<usize>,
 }
 
 impl Judge {
@@ -36,10 +38,14 @@ impl Judge {
         self.starts.clear();
         self.starts.resize(operands.bytecode.len(), false);
         self.targets.clear();
-        let (mut faults, mut last_opcodes) = (0, [None; 2]);
+        let (mut faults, mut last_opcodes, mut last_exit) = (0, [None; 2], None);
         for instruction in operands.decoder() {
             self.starts[instruction.offset] = true;
             last_opcodes = [last_opcodes[1], instruction.opcode];
+            last_exit = match instruction.opcode {
+                Some(opcode) if opcode.can_end => Some(instruction.offset),
+                _ => last_exit.filter(|_| instruction.operand() == Operand::None),
+            };
             let argument = operands.argument(&instruction);
             let is_placeholder = instruction.opcode.is_some_and(|opcode| opcode.is_placeholder);
             if is_placeholder || operands.fault(&instruction, argument).is_some() {
@@ -49,7 +55,7 @@ impl Judge {
             }
         }
         self.targets.extend(code.handlers().into_iter().flatten().map(|handler| handler.target()));
-        self.last_opcodes = last_opcodes;
+        (self.last_opcodes, self.last_exit) = (last_opcodes, last_exit);
         faults + self.targets.iter().filter(|&&target| self.starts.get(target) != Some(&true)).count()
     }
 
@@ -62,7 +68,9 @@ impl Judge {
             && code.fields().any(|(_, field)| field.is_flagged() && field.kind() == Kind::Tuple);
         let faults = self.faults(code, table);
         let [before_last, last] = self.last_opcodes;
-        let runs_off_end = last.is_some_and(|last| !last.can_end);
+        // Python 3.8 leaves a few instructions that nothing leads to after a `return` in a `finally` clause.
+        let ends_in_exit = self.last_exit.is_some_and(|exit| self.targets.iter().all(|&target| target <= exit));
+        let runs_off_end = last.is_some_and(|last| !last.can_end) && !ends_in_exit;
         // A release that can return a constant in one instruction does not end a module with two.
         let returns_in_two = before_last.zip(last).is_some_and(|(before_last, last)| {
             (before_last.operand, before_last.can_end, last.operand) == (Operand::Constant, false, Operand::None)

@@ -126,6 +126,11 @@ pub(crate) fn of_bare(bytes: &[u8], options: &ReadOptions) -> Option<Told> {
     if options.release.is_none() && may_hold_code(bytes) { tell(bytes, usize::MAX, options) } else { None }
 }
 
+/// The releases that the code object at the start of the bytes fits in full. There are none for obfuscated code.
+pub(crate) fn fitting(bytes: &[u8], options: &ReadOptions) -> Vec<Release> {
+    tell(bytes, 1, options).filter(|told| told.fits).map(|told| told.candidates).unwrap_or_default()
+}
+
 /// The faults in the bytecode of a document, as the release that it was read as.
 fn faults(document: &Document<'_>) -> usize {
     let (table, mut judge) = (OpcodeTable::of_document(document).0, Judge::default());
