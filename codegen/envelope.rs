@@ -24,13 +24,14 @@ struct PythonFlag {
 
 #[derive(Deserialize)]
 struct PythonTag {
+    name: String,
     byte: Byte,
     shape: toml::Value,
 }
 
 #[derive(Deserialize)]
 struct PythonRelease {
-    magic: u16,
+    name: String,
     layout: String,
 }
 
@@ -92,8 +93,8 @@ fn payload(shape: &toml::Value) -> TokenStream {
         Some((name, detail)) => (name.as_str(), detail),
         None => (shape.as_str().unwrap_or_default(), shape),
     };
-    let width = detail.as_str().map_or(0, width) as u8;
-    let float_bytes = (detail.as_integer().unwrap_or_default() * 8) as u8;
+    let width = Literal::usize_unsuffixed(detail.as_str().map_or(0, width));
+    let float_bytes = Literal::i64_unsuffixed(detail.as_integer().unwrap_or_default() * 8);
     match name {
         "none" | "bool" | "constant" => quote!(Payload::Fixed(0)),
         "int" => quote!(Payload::Fixed(#width)),
@@ -115,9 +116,9 @@ fn python(load: Load<'_>) -> Result<TokenStream, SpecError> {
     let mut file = SpecFile::open(load, "tags.toml")?;
     let flag = file.section::<PythonFlag>("flag")?.bit;
     let tags: Vec<PythonTag> = file.entries("tag")?;
-    let payloads = (0..=u8::MAX).map(|byte| {
-        let tag = tags.iter().find(|tag| tag.byte.0 == byte & !flag);
-        tag.map_or(quote!(Payload::Unknown), |tag| payload(&tag.shape))
+    let payloads = tags.iter().map(|PythonTag { name, byte, shape }| {
+        let (byte, payload) = (Literal::byte_character(byte.0), payload(shape));
+        quote!((#name, #byte, #payload))
     });
     let leading_integers = |layout: &PythonLayout| {
         let count = layout.fields.iter().take_while(|field| *field != "code").count();
@@ -125,21 +126,27 @@ fn python(load: Load<'_>) -> Result<TokenStream, SpecError> {
     };
     let layouts: Vec<PythonLayout> = file.entries("layout")?;
     let releases: Vec<PythonRelease> = SpecFile::open(load, "releases.toml")?.entries("release")?;
-    let of_releases = releases.iter().filter_map(|PythonRelease { magic, layout: name }| {
-        let (count, width) = leading_integers(layouts.iter().find(|layout| layout.name == *name)?);
-        Some(quote!((#magic, (#count, #width))))
+    let row = |(count, width)| {
+        let [count, width] = [count, width].map(Literal::usize_unsuffixed);
+        quote!((#count, #width))
+    };
+    let of_releases = releases.iter().filter_map(|PythonRelease { name, layout }| {
+        let start = row(leading_integers(layouts.iter().find(|known| known.name == *layout)?));
+        Some(quote!((#name, #start)))
     });
     let mut starts: Vec<_> = layouts.iter().map(leading_integers).collect();
     starts.sort_unstable();
     starts.dedup();
-    let (counts, widths): (Vec<_>, Vec<_>) = starts.into_iter().unzip();
+    let starts = starts.into_iter().map(row);
     Ok(quote! {
-        /// What follows each byte, if it is a tag in any release of Python.
-        pub(super) static PYTHON_PAYLOADS: [Payload; 256] = [#(#payloads),*];
+        /// The bit that any tag of Python's may have besides.
+        const PYTHON_FLAG: u8 = #flag;
+        /// The name and the byte of each tag of any release of Python, and what follows it.
+        const PYTHON_TAGS: &[(&str, u8, Payload)] = &[#(#payloads),*];
         /// How many integers of how many bytes stand between a code object's tag and its bytecode, in any layout.
-        pub(super) const CODE_STARTS: &[(usize, usize)] = &[#((#counts, #widths)),*];
-        /// The row of that table for each final release, by its magic number.
-        pub(super) const CODE_START_OF_RELEASE: &[(u16, (usize, usize))] = &[#(#of_releases),*];
+        pub(super) const CODE_STARTS: &[(usize, usize)] = &[#(#starts),*];
+        /// The row of that table for each release, by its name.
+        pub(super) const CODE_START_OF_RELEASE: &[(&str, (usize, usize))] = &[#(#of_releases),*];
     })
 }
 

@@ -26,10 +26,8 @@ fn open(item: &Item<'_>) -> bool {
     let is_wrapped = !inner.wrappers().is_empty();
     if is_wrapped {
         let options = FileOptions::new().format(marshalry::Format::Python);
-        assert!(
-            File::with_options(item.bytes(), &options).and_then(|file| file.parse()).is_err(),
-            "it parses as it is"
-        );
+        let left_over = File::with_options(item.bytes(), &options).and_then(|file| file.trailing());
+        assert!(!left_over.is_ok_and(<[u8]>::is_empty), "it parses as it is");
         assert_eq!(inner.unwrapped().map(|again| again.wrappers().len()).ok(), Some(inner.wrappers().len()));
     } else {
         assert_eq!(inner.bytes(), item.bytes());

@@ -8,10 +8,16 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// How much work may be done for each byte of the budget, beside unpacking what is handed out.
 const EFFORT_PER_BYTE: u64 = 4;
 
+/// The steps that a small input may cause, at up to a microsecond each. A step is a use of a value or a byte of
+/// bytecode. Real data has about one in four bytes, but a hostile file can have one in each.
+const STEPS_ANYWAY: u64 = 3 << 20;
+
 /// What everything that comes out of one input shares.
 #[derive(Debug)]
 struct Pool {
     total: u64,
+    /// The steps for all items together.
+    steps: u64,
     /// The bytes that may still be handed out.
     bytes: AtomicU64,
     /// The work that may still be done for nothing, in bytes: starting decoders, and unpacking what is then refused.
@@ -41,7 +47,12 @@ impl Budget {
         let chosen = limits.chosen_decompressed().map(|bytes| bytes as u64);
         let total = Limits::envelope_budget(input_length).max(chosen.unwrap_or(0));
         let (bytes, effort) = (total.into(), total.saturating_mul(EFFORT_PER_BYTE).into());
-        let pool = Arc::new(Pool { total, bytes, effort, turn: Mutex::new(()) });
+        // Only the part of the budget that any input has must be sparse, and only until the user sets a larger one.
+        let steps = match total - Limits::envelope_budget(0) {
+            _ if chosen == Some(total) => u64::MAX,
+            for_its_size => STEPS_ANYWAY + for_its_size,
+        };
+        let pool = Arc::new(Pool { total, steps, bytes, effort, turn: Mutex::new(()) });
         let own = chosen.unwrap_or(u64::MAX).min(limits.input_within_memory() as u64);
         Self { pool, own, layers: 0, limits: *limits }
     }
@@ -59,6 +70,28 @@ impl Budget {
     /// The most bytes that the next layer may have.
     pub(super) fn room(&self) -> usize {
         self.own.min(self.pool.bytes.load(Relaxed)).min(self.limits.input as u64) as usize
+    }
+
+    /// Whether nothing has come out of the input, so that it is read as it stands.
+    pub(super) fn is_untouched(&self) -> bool {
+        self.pool.bytes.load(Relaxed) == self.pool.total
+    }
+
+    /// The steps that an item may take: its share by length of all that has come out of the input.
+    pub(super) fn steps_for(&self, length: usize) -> u64 {
+        let unpacked = self.pool.total - self.pool.bytes.load(Relaxed);
+        let share = u128::from(self.pool.steps) * length as u128 / u128::from(unpacked.max(length as u64).max(1));
+        share as u64
+    }
+
+    #[cold]
+    pub(super) fn too_dense(&self) -> Error {
+        let message = "the input unpacks to more values than the default of the limit max-decompressed allows";
+        let size = self.pool.total.div_ceil(1 << 20);
+        Error::new(ErrorKind::LimitExceeded, message).with_remedy(
+            &format!("If you trust the input, set `Limits::max_decompressed` to {size} MiB or more"),
+            &format!("If you trust the input, give --max-decompressed {size}M"),
+        )
     }
 
     /// Pays for the bytes of a layer. `what` names it in the error.

@@ -2,6 +2,7 @@
 
 use super::budget::Budget;
 use super::{Wrapper, sight};
+use crate::view::{Part, Parts};
 use crate::{Limits, Result};
 use alloc::{borrow::Cow, string::String, sync::Arc, vec::Vec};
 use core::{fmt, ops::Range};
@@ -95,6 +96,23 @@ impl<'a> Item<'a> {
     pub(super) fn pay_for_compressed_values(&mut self) -> Result<()> {
         let total = sight::ocaml_unpacked_total(self.bytes());
         self.budget.pay(total, "the compressed OCaml values")
+    }
+
+    /// Fails if jobs on the parts that the bytes parse to would take more than this item's share of the time. To parse
+    /// is many times quicker than to print or to compare, and is spared where the share is enough for any bytes.
+    pub(crate) fn refuse_dense<'p>(&self, parts: impl FnOnce() -> Parts<'p>) -> Result<()> {
+        /// Each value of a row has a document of its own, which costs about as much as this many steps.
+        const STEPS_PER_PART: u64 = 4;
+        let length = self.bytes().len() + sight::ocaml_unpacked_total(self.bytes()).min(i32::MAX as u64) as usize;
+        let mut left = self.budget.steps_for(length);
+        if self.budget.is_untouched() || left >= STEPS_PER_PART * length as u64 {
+            return Ok(());
+        }
+        for part in parts().map_while(Result::ok) {
+            let steps = if let Part::Value { contents, .. } = part { contents.steps() as u64 } else { 0 };
+            left = left.checked_sub(steps.saturating_add(STEPS_PER_PART)).ok_or_else(|| self.budget.too_dense())?;
+        }
+        Ok(())
     }
 }
 

@@ -28,7 +28,11 @@ pub(super) fn parses_as_python(bytes: &[u8], limits: &Limits) -> bool {
         let options = ReadOptions::new().limits(*limits).release(release);
         Stream::with_options(bytes, &options).all(|value| value.is_ok())
     };
-    bytes.first().is_some_and(|&tag| Payload::of(tag) != Payload::Unknown) && data_releases().any(parses)
+    match bytes.first().map(|&tag| Payload::of(tag)) {
+        None | Some(Payload::Unknown) => false,
+        Some(Payload::Code) => Release::all().any(parses),
+        Some(_) => data_releases().any(parses),
+    }
 }
 
 /// Whether the bytes are marshal data, be it damaged after its start.

@@ -26,6 +26,18 @@ pub(super) enum Payload {
     Other,
 }
 
+/// [`PYTHON_TAGS`] by byte, as a search asks about every byte of a file.
+static PYTHON_PAYLOADS: [Payload; 256] = {
+    let (mut payloads, mut tags) = ([Payload::Unknown; 256], PYTHON_TAGS);
+    // Of two tags with one byte, the first counts.
+    while let [earlier @ .., (_, byte, payload)] = tags {
+        payloads[*byte as usize] = *payload;
+        payloads[(*byte | PYTHON_FLAG) as usize] = *payload;
+        tags = earlier;
+    }
+    payloads
+};
+
 impl Payload {
     #[inline]
     pub(super) fn of(tag: u8) -> Self {

@@ -118,11 +118,14 @@ impl<'a> File<'a> {
     ///
     /// # Errors
     ///
-    /// Those of [`with_options`](Self::with_options).
+    /// Those of [`with_options`](Self::with_options), and [`ErrorKind::LimitExceeded`] if a small input has unpacked to
+    /// [too many values](crate::envelope::manual#limits).
     #[cfg(feature = "envelope")]
     pub fn from_item(item: &'a Item<'_>, options: &FileOptions) -> Result<Self> {
         let wrappers = item.wrappers().iter().map(|wrapper| wrapper.name()).collect();
-        Ok(Self { wrappers, ..Self::with_options(item.bytes(), options)? })
+        let file = Self { wrappers, ..Self::with_options(item.bytes(), options)? };
+        item.refuse_dense(|| file.codec().parts(item.bytes()))?;
+        Ok(file)
     }
 
     fn piece(bytes: &'a [u8], format: Format, options: &FileOptions, piece: Piece) -> Self {

@@ -206,3 +206,27 @@ fn a_reference_in_the_line_of_a_file_counts_from_that_line() {
         json!({"path": "two", "value": value("#/value/loop"), "more": [value("#/more/0/loop")]})
     );
 }
+
+/// Python's `zipimport` and `tarfile` take the last too.
+#[test]
+fn a_name_that_stands_twice_is_that_of_the_last_member() {
+    let scratch = Scratch::new();
+    scratch.write("twice.tar", tar(&[(b"a.marshal", b"F"), (b"a.marshal", b"T")]));
+    scratch.write("once.tar", tar(&[(b"a.marshal", b"T")]));
+    assert_eq!(scratch.sh("marshalry to-json twice.tar/a.marshal").fine(), "true\n");
+    assert!(scratch.sh("marshalry check twice.tar 2>&1").fine().contains("a later member has the same name"));
+    assert_eq!(scratch.sh("marshalry extract twice.tar -o out >/dev/null 2>&1 && cat out/a.marshal").fine(), "T");
+    let report = scratch.sh("marshalry diff once.tar twice.tar 2>/dev/null; true").fine();
+    assert!(report.contains("added: ") && !report.contains("True -> False"), "{report}");
+}
+
+#[test]
+fn a_hard_link_in_a_tar_has_the_bytes_of_its_target() {
+    let scratch = Scratch::new();
+    scratch.sh("mkdir lib && cp app.pyc lib && ln lib/app.pyc lib/same.pyc && tar -cf lib.tar lib").fine();
+    assert_eq!(
+        paths(&scratch.sh("marshalry check --json lib.tar").fine()),
+        ["lib.tar/lib/app.pyc", "lib.tar/lib/same.pyc"]
+    );
+    scratch.sh("marshalry diff lib lib.tar/lib").fine();
+}

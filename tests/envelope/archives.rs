@@ -91,8 +91,8 @@ fn names_are_given_as_they_are_and_checked_as_paths() {
         those(|member| member.relative_path().is_err()),
         ["/absolute", "../up", "C:\\drive", "a/../../up", "a\\..\\..\\up"]
     );
-    assert_eq!(those(|member| member.relative_path().is_ok() && member.is_file()), ["a/b", "a.b", &long]);
-    assert_eq!(those(|member| !member.is_file() && member.read().is_err()), ["hardlink", "pipe", "symlink"]);
+    assert_eq!(those(|member| member.relative_path().is_ok() && member.is_file()), ["a/b", "a.b", "hardlink", &long]);
+    assert_eq!(those(|member| !member.is_file() && member.read().is_err()), ["pipe", "symlink"]);
 }
 
 fn assert_is_greet(item: &Item<'_>) {

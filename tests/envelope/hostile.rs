@@ -2,7 +2,7 @@
 
 use crate::{archive, golden, item};
 use marshalry::envelope::{Item, Wrapper, wrap};
-use marshalry::{Error, ErrorKind, Limits, ocaml};
+use marshalry::{Error, ErrorKind, File, FileOptions, Limits, ocaml};
 
 const MIB: usize = 1 << 20;
 
@@ -216,4 +216,26 @@ fn false_starts_cost_work_in_proportion() {
         let (small, large) = (work(20_000), work(80_000));
         assert!(large < 6 * small, "{}: {small} and {large}", start.escape_ascii());
     }
+}
+
+#[test]
+fn a_small_input_may_unpack_to_many_bytes_but_not_to_as_many_values() {
+    let counted = |tag: u8| [&[tag][..], &(4 * MIB as u32).to_le_bytes(), &vec![b'N'; 4 * MIB]].concat();
+    let open = |bytes: &[u8], limits| {
+        let item = Item::new(wrap(bytes, &[Wrapper::Gzip]).unwrap(), &limits).unwrapped().unwrap();
+        File::from_item(&item, &FileOptions::new()).map(drop)
+    };
+    open(&counted(b's'), Limits::new()).unwrap();
+    for dense in [counted(b'['), vec![b'N'; MIB]] {
+        assert_names(&open(&dense, Limits::new()).unwrap_err(), "max-decompressed");
+        open(&dense, Limits::new().max_decompressed(14 * MIB)).unwrap();
+        File::from_item(&item(dense), &FileOptions::new()).unwrap();
+    }
+}
+
+#[test]
+fn a_search_stops_at_more_finds_than_the_input_could_hold_unpacked() {
+    let value = ocaml::Document::new().to_bytes().unwrap();
+    let input = item(wrap(&value.repeat(120_000), &[Wrapper::Gzip]).unwrap());
+    assert_names(&input.find().last().unwrap().unwrap_err(), "max-decompressed");
 }

@@ -106,15 +106,15 @@ struct Pair([Option<Entry>; 2]);
 impl Job for Pair {}
 
 fn by_name(sides: [(&PathBuf, Walk<'_>); 2]) -> Vec<Pair> {
-    // An archive may have a name twice. Those members are paired in their order.
+    // An archive may have a name twice. Those members are paired from the last on, as that is the one in use.
     let mut pairs = BTreeMap::<(PathBuf, usize), Pair>::new();
     for (side, (root, walk)) in sides.into_iter().enumerate() {
         let mut seen = BTreeMap::<PathBuf, usize>::new();
-        for entry in walk {
+        for entry in walk.collect::<Vec<_>>().into_iter().rev() {
             let name = entry.path.strip_prefix(root).unwrap_or(&entry.path).to_owned();
-            let earlier = seen.entry(name.clone()).or_default();
-            pairs.entry((name, *earlier)).or_default().0[side] = Some(entry);
-            *earlier += 1;
+            let later = seen.entry(name.clone()).or_default();
+            pairs.entry((name, *later)).or_default().0[side] = Some(entry);
+            *later += 1;
         }
     }
     pairs.into_values().collect()

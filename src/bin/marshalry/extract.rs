@@ -7,7 +7,8 @@ use crate::identity::Identity;
 use crate::input::is_standard;
 use crate::messages::Level;
 use crate::parallel::{Job, Purpose};
-use crate::paths::{Named, PYC_EXTENSIONS, container, has_extension, has_usual_extension, inside, name_of};
+use crate::paths::{Named, PYC_EXTENSIONS, SHADOWED};
+use crate::paths::{container, files_of, has_extension, has_usual_extension, inside, name_of};
 use crate::replace::Replacement;
 use crate::report::Report;
 use crate::walk::{self, COMPRESSED_EXTENSIONS};
@@ -31,6 +32,8 @@ enum Origin {
     Member(Member<'static>, Result<PathBuf>),
     Find(Box<Find<'static>>, PathBuf),
     Whole(Box<Content>, PathBuf),
+    /// A member that a later one of the same name replaces.
+    Shadowed,
     Unreadable(Failure),
 }
 
@@ -69,8 +72,12 @@ pub fn run(arguments: &Extract, context: &mut Context) -> Result<Status> {
 
 /// Adds the members whose names start with `prefix`, and those of the archives among them.
 fn add_members(archive: &Archive<'static>, prefix: &str, path: &Path, subfolder: &Path, tasks: &mut Vec<Task>) {
-    for member in archive.members().filter(|member| member.is_file()) {
+    for (member, is_shadowed) in files_of(archive) {
         let Some(path) = name_of(&member).strip_prefix(prefix).map(|name| inside(path, name)) else { continue };
+        if is_shadowed {
+            tasks.push(Task { path, origin: Origin::Shadowed });
+            continue;
+        }
         let destination = member.relative_path().map(|name| subfolder.join(name)).map_err(Failure::from);
         let origin = match (inner_archive(&member, &path), destination) {
             (Ok(None), destination) => Origin::Member(member, destination),
@@ -116,6 +123,10 @@ fn extract(task: Task, all_files: bool, target: &Target<'_>, report: &mut Report
     let Task { path, origin } = task;
     match origin {
         Origin::Unreadable(failure) => return Err(failure),
+        Origin::Shadowed => {
+            report.say(Level::Warning, &path, &format!("not written: {SHADOWED}"));
+            return Ok(false);
+        }
         Origin::Whole(content, destination) => write_data(&content, &path, destination, target, report)?,
         Origin::Find(find, name) => {
             let item = loadable(&find, &path, report);

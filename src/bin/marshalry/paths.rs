@@ -5,8 +5,8 @@ use crate::content::Content;
 use crate::escape;
 use crate::failure::{Failure, Result};
 use crate::input::{self, is_standard};
-use marshalry::Pipe;
 use marshalry::envelope::{Archive, Item, Member};
+use marshalry::{File, Pipe};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -36,6 +36,15 @@ pub fn inside(container: &Path, name: &str) -> PathBuf {
 /// A member's name in a path. It is escaped as all output is, so that what is printed can be given back.
 pub fn name_of(member: &Member<'_>) -> String {
     escape::text(member.name())
+}
+
+pub const SHADOWED: &str = "a later member has the same name, and is the one that this path stands for";
+
+/// The plain files of an archive, each with whether a later member of the same name takes its place.
+pub fn files_of(archive: &Archive<'static>) -> impl Iterator<Item = (Member<'static>, bool)> {
+    let is_shadowed = |position: usize, name: &[u8]| archive.get(position + 1).is_some_and(|next| next.name() == name);
+    let files = archive.members().enumerate().filter(|(_, member)| member.is_file());
+    files.map(move |(position, member)| (member.clone(), is_shadowed(position, member.name())))
 }
 
 /// The file on disk that a path names or leads into.
@@ -153,13 +162,14 @@ impl Named {
     }
 }
 
-/// The member with the longest name that the path starts with, and the rest of the path.
+/// The member with the longest name that the path starts with, and the rest of the path. Of several with that name it
+/// is the last, which is the one that Python imports and that `tar` leaves.
 fn first_member<'p>(archive: &Archive<'static>, path: &'p str) -> Option<(Member<'static>, &'p str)> {
     let leading_to = |member: Member<'static>| {
         let after = path.strip_prefix(&name_of(&member))?;
         Some((member, if after.is_empty() { after } else { after.strip_prefix('/')? }))
     };
-    archive.members().filter_map(leading_to).min_by_key(|(_, after)| after.len())
+    archive.members().rev().filter_map(leading_to).min_by_key(|(_, after)| after.len())
 }
 
 fn found_at(content: &Content, place: &str, common: &Common) -> Result<Content> {
@@ -171,7 +181,9 @@ fn found_at(content: &Content, place: &str, common: &Common) -> Result<Content> 
     if item.bytes() == find.bytes() {
         return Ok(Content::new(item));
     }
-    // Bare code is shown as it was found, without the header that `extract` would give it.
+    // Bare code is shown as it was found, without the header that `extract` would give it. That takes a new item, which
+    // knows nothing of the input's limits, so they are applied first.
+    File::from_item(&item, &common.file_options())?;
     let mut found = Content::new(Item::new(find.bytes().to_vec(), &common.limits()));
     found.release = find.release();
     Ok(found)

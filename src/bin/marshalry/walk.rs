@@ -4,7 +4,7 @@ use crate::args::{Common, Selection};
 use crate::failure::{Failure, Result};
 use crate::messages::{Level, Messages};
 use crate::parallel::Job;
-use crate::paths::{Named, Source, has_extension, has_usual_extension, inside, name_of};
+use crate::paths::{Named, SHADOWED, Source, files_of, has_extension, has_usual_extension, inside, name_of};
 use crate::{Context, escape};
 use marshalry::envelope::{Archive, ArchiveKind, Member};
 use marshalry::{File, Format, Limits};
@@ -122,9 +122,12 @@ impl<'c> Walk<'c> {
     fn open_archive(&mut self, path: &Path, archive: &Archive<'static>, folder: &str) {
         let first = self.pending.len();
         let path = if folder.is_empty() { path } else { path.components().as_path() };
-        for member in archive.members().filter(|member| member.is_file()) {
+        for (member, is_shadowed) in files_of(archive) {
             if let Some(name) = name_of(&member).strip_prefix(folder) {
                 let entry = Entry { path: inside(path, name), source: Source::Member(member) };
+                if is_shadowed && self.selection.takes(&entry.path) {
+                    self.messages.print(Level::Warning, &format!("{}: {SHADOWED}", escape::name(&entry.path)));
+                }
                 let is_usual = has_usual_extension(&entry.path);
                 self.pending.push(if is_usual { Pending::Entry(entry) } else { Pending::MaybeArchive(entry) });
             }
@@ -155,7 +158,12 @@ impl<'c> Walk<'c> {
 
     fn warn_if_barren(&mut self) {
         if let Some(path) = self.barren.take() {
-            warn_of_no_file(&path, self.messages);
+            match self.selection.all_files {
+                true => {
+                    self.messages.print(Level::Warning, &format!("{}: there is no file in it", escape::name(&path)))
+                }
+                false => warn_of_no_file(&path, self.messages),
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::{ArchiveKind, Listing, Stored};
 use crate::Result;
 use crate::envelope::spec::TAR_BLOCK;
+use alloc::collections::BTreeMap;
 use std::io::Cursor;
 use tar::{EntryType, Header};
 
@@ -41,27 +42,38 @@ fn list_up_to_damage(
     base: usize,
     listing: &mut Listing<'_>,
 ) -> Result<bool> {
+    // A hard link names an earlier member, and has that one's bytes.
+    let mut earlier = BTreeMap::new();
     for entry in archive.entries_with_seek()? {
         let Ok(entry) = entry else { return Ok(false) };
         let path = entry.path_bytes();
-        // `tar -c .` puts this before every name.
-        let name = path.strip_prefix(b"./").unwrap_or(&path).to_vec();
+        let name = without_dot(&path).to_vec();
         match entry.header().entry_type() {
             EntryType::Directory | EntryType::XGlobalHeader => {}
             EntryType::Regular | EntryType::Continuous if path.ends_with(b"/") => {}
             EntryType::Regular | EntryType::Continuous => {
                 let start = base.saturating_add(entry.raw_file_position() as usize);
                 let end = start.saturating_add(usize::try_from(entry.size()).unwrap_or(usize::MAX));
+                earlier.insert(name.clone(), start..end);
                 listing.add(name, true, Ok(Stored::plain(start..end)))?;
                 if end > listing.item.bytes().len() {
                     listing.damage.get_or_insert_with(|| ArchiveKind::Tar.damaged("it is cut short"));
                     break;
                 }
             }
-            EntryType::Link | EntryType::Symlink => listing.add_special(name, "a link")?,
+            EntryType::Link => match entry.link_name_bytes().and_then(|target| earlier.get(without_dot(&target))) {
+                Some(range) => listing.add(name, true, Ok(Stored::plain(range.clone())))?,
+                None => listing.add_special(name, "a link")?,
+            },
+            EntryType::Symlink => listing.add_special(name, "a link")?,
             EntryType::GNUSparse => listing.add_special(name, "a sparse file")?,
             _ => listing.add_special(name, "a device or the like")?,
         }
     }
     Ok(true)
+}
+
+/// `tar -c .` puts `./` before every name.
+fn without_dot(path: &[u8]) -> &[u8] {
+    path.strip_prefix(b"./").unwrap_or(path)
 }

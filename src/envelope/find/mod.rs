@@ -26,6 +26,8 @@ use value::Language;
 
 /// Once the budget is spent, every later wrapper would be one more error that tells nothing new.
 const MOST_ERRORS: usize = 20;
+/// To tell a find's release and to report it take as long as to unpack this many bytes.
+const EFFORT_PER_FIND: u64 = 512;
 
 /// Bytes that are searched, and the way to them.
 #[derive(Clone)]
@@ -101,6 +103,10 @@ impl<'a> Iterator for Finds<'a> {
                     if self.goal.as_ref().is_none_or(|goal| goal.starts_with(&scan.layer.place)) {
                         self.tasks.push(Task::Scan(scan));
                     }
+                }
+                Some(Ok(Sighting::Value(find, _))) if !find.layer.item.budget.afford(EFFORT_PER_FIND) => {
+                    self.tasks.clear();
+                    return Some(Err(find.layer.item.budget.over_total("so many finds")));
                 }
                 Some(Ok(Sighting::Value(find, strings))) => {
                     self.tasks.push(Task::Strings(find.layer.clone(), strings));

@@ -51,7 +51,7 @@ pub(super) struct Family {
 
 /// Every family, the newest first.
 pub(super) static FAMILIES: LazyLock<Vec<Family>> = LazyLock::new(|| {
-    let known = CODE_START_OF_RELEASE.iter().filter_map(|&(magic, start)| Some((Release::from_magic(magic)?, start)));
+    let known = CODE_START_OF_RELEASE.iter().filter_map(|&(name, start)| Some((name.parse::<Release>().ok()?, start)));
     let mut releases: Vec<_> = known.collect();
     releases.sort_by_key(|&(release, _)| preference(release));
     let mut families: Vec<Family> = Vec::new();

@@ -13,7 +13,9 @@ use core::fmt::Write;
 const SHORT: usize = 80;
 /// What longer texts may add up to, besides [`ALLOWED_PER_BYTE`]. Real files stay far below.
 const ALLOWED_ANYWAY: usize = 1 << 20;
-const ALLOWED_PER_BYTE: usize = 16;
+const ALLOWED_PER_BYTE: usize = 8;
+/// Of the limit on output, at most this part is allowed anyway. That limit is low for the many members of an archive.
+const PART_OF_LIMIT: usize = 16;
 /// One text is held in memory, so it has a tighter bound. The widest escape takes four bytes for one.
 const LONGEST_PER_BYTE: usize = 5;
 const LONGEST_ANYWAY: usize = 1 << 16;
@@ -36,7 +38,8 @@ impl Allowance {
     /// The allowance of a document, given what the earlier values of its file have left. The first gets `extra` too.
     pub(super) fn new(document: &Document<'_>, left_over: Option<usize>, extra: usize) -> Self {
         let size = if document.edited { document.arena.expected_output() } else { document.span.len() };
-        let left_over = left_over.unwrap_or(ALLOWED_ANYWAY.saturating_add(extra));
+        let left_over =
+            left_over.unwrap_or(ALLOWED_ANYWAY.min(document.limits.output / PART_OF_LIMIT).saturating_add(extra));
         Self {
             left: left_over.saturating_add(size.saturating_mul(ALLOWED_PER_BYTE)),
             longest: size.saturating_mul(LONGEST_PER_BYTE).saturating_add(LONGEST_ANYWAY),
