@@ -58,35 +58,13 @@ enum FromWorker<R> {
 /// A job that was handed to the threads.
 struct Begun<R> {
     reports: Receiver<FromWorker<R>>,
-    weight: Weight,
-}
-
-#[derive(Clone, Copy)]
-struct Weight {
     bytes_held: usize,
-    /// The job's share of `--max-memory`.
-    reserved: usize,
 }
 
-/// Decides when the next job may begin, from those that are not printed yet.
-struct Window {
-    threads: usize,
-    max_memory: Option<usize>,
-}
-
-impl Window {
-    fn weigh(&self, job: &impl Job) -> Weight {
-        let reserved = self.max_memory.map_or(0, |all| job.memory_needed().map_or(all, |needed| needed.min(all)));
-        Weight { bytes_held: job.bytes_held(), reserved }
-    }
-
-    fn admits<R>(&self, next: Weight, begun: &VecDeque<Begun<R>>) -> bool {
-        let bytes_held: usize = begun.iter().map(|job| job.weight.bytes_held).sum();
-        let reserved: usize = begun.iter().map(|job| job.weight.reserved).sum();
-        let fits_memory = self.max_memory.is_none_or(|all| next.reserved <= all - reserved);
-        let is_near = begun.len() < JOBS_AHEAD * self.threads && bytes_held < BYTES_AHEAD;
-        fits_memory && (is_near || begun.len() < self.threads)
-    }
+/// Whether a further job may begin, beside those that are not printed yet.
+fn has_room<R>(begun: &VecDeque<Begun<R>>, threads: usize) -> bool {
+    let bytes_held: usize = begun.iter().map(|job| job.bytes_held).sum();
+    begun.len() < threads || (begun.len() < JOBS_AHEAD * threads && bytes_held < BYTES_AHEAD)
 }
 
 impl Context<'_> {
@@ -145,15 +123,28 @@ impl Context<'_> {
             }
             let progress = self.progress_bar("{wide_bar} {pos}/{len} files");
             let mut begun = VecDeque::<Begun<R>>::new();
-            let window = Window { threads, max_memory: self.common.max_memory };
-            let mut jobs = jobs.map(|job| (window.weigh(&job), job)).peekable();
+            // An allocator keeps what a thread has freed for that thread. So each thread has a share of `--max-memory`
+            // to itself, and a job that may need more runs alone, and always on this one.
+            let share = self.common.max_memory.map(|all| all / threads);
+            let fits_share = |job: &J| share.is_none_or(|share| job.memory_needed().is_some_and(|it| it <= share));
+            let mut jobs = jobs.map(|job| (fits_share(&job), job)).peekable();
             loop {
                 let is_wanted = purpose != Purpose::Listing || is_read.load(Ordering::Relaxed);
-                if let Some((weight, job)) = jobs.next_if(|&(weight, _)| is_wanted && window.admits(weight, &begun)) {
-                    let (sender, reports) = mpsc::sync_channel(EVENTS_AHEAD);
-                    begun.push_back(Begun { reports, weight });
-                    let _ = queue.send((job, sender));
-                    continue;
+                let may_begin = |fits_share| if fits_share { has_room(&begun, threads) } else { begun.is_empty() };
+                match jobs.next_if(|&(fits_share, _)| is_wanted && may_begin(fits_share)) {
+                    Some((true, job)) => {
+                        let (sender, reports) = mpsc::sync_channel(EVENTS_AHEAD);
+                        begun.push_back(Begun { reports, bytes_held: job.bytes_held() });
+                        let _ = queue.send((job, sender));
+                        continue;
+                    }
+                    Some((false, job)) => {
+                        done(Report::run(&mut |event| self.print(event, &progress), |report| work(job, report)));
+                        is_read.store(self.output.is_sound(), Ordering::Relaxed);
+                        progress.inc(1);
+                        continue;
+                    }
+                    None => {}
                 }
                 // Archives are opened as their turn comes, so the total can grow.
                 progress.set_length(progress.position() + (begun.len() + jobs.size_hint().0) as u64);
