@@ -41,6 +41,14 @@ fn an_inserted_line_shifts_nothing_else_into_view() {
 }
 
 #[test]
+fn an_inserted_lambda_changes_no_other() {
+    for release in RELEASES {
+        let text = diff("lambdas", "lambdas-inserted", release);
+        assert!(changes(&text).len() <= 10 && changes(&text).iter().all(|line| line.starts_with('+')), "{text}");
+    }
+}
+
+#[test]
 fn functions_are_paired_by_name() {
     for release in RELEASES {
         let text = diff("two", "two-swapped", release);

@@ -120,15 +120,19 @@ fn line(path: &str, first: Description, second: Option<Description>) -> String {
     format!("{path}{}: {}{second}, in {}", first.step, first.text, first.source)
 }
 
+type Digest<'d> = dyn Fn(usize) -> Option<u64> + 'd;
+
 /// One side's table of constants or names.
 pub(super) struct Pool<'p> {
     pub(super) items: Items<'p>,
     /// The digest of an item's name, if it is a code object.
-    pub(super) name: &'p dyn Fn(usize) -> Option<u64>,
+    pub(super) name: &'p Digest<'p>,
+    /// The digest of a code object without its place in the source.
+    pub(super) body: &'p Digest<'p>,
 }
 
-/// Pairs the items of two tables whose order means nothing: those that are equal, then code objects of the same name,
-/// and then any others that stand in the same place.
+/// Pairs the items of two tables whose order means nothing: those that are equal, then code objects that have only moved,
+/// as all lambdas have one name, then those of the same name, and then any others that stand in the same place.
 pub(super) fn pair_pools(left: &Pool<'_>, right: &Pool<'_>) -> Partners {
     let mut partners = align::unordered(left.items, right.items);
     let mut is_taken = alloc::vec![false; right.items.count];
@@ -136,17 +140,20 @@ pub(super) fn pair_pools(left: &Pool<'_>, right: &Pool<'_>) -> Partners {
         is_taken[partner as usize] = true;
     }
 
-    let named = |pool: &Pool<'_>, is_free: &dyn Fn(usize) -> bool| -> Vec<(usize, u64)> {
-        (0..pool.items.count).filter(|&at| is_free(at)).filter_map(|at| Some((at, (pool.name)(at)?))).collect()
-    };
-    let (old, new) = (named(left, &|at| partners[at] == ALONE), named(right, &|at| !is_taken[at]));
-    let namesakes = align::unordered(
-        Items { count: old.len(), digest: &|at| old[at].1 },
-        Items { count: new.len(), digest: &|at| new[at].1 },
-    );
-    for (&(position, _), namesake) in old.iter().zip(namesakes).filter(|&(_, namesake)| namesake != ALONE) {
-        let (partner, _) = new[namesake as usize];
-        (partners[position], is_taken[partner]) = (partner as u32, true);
+    for (old_digest, new_digest) in [(left.body, right.body), (left.name, right.name)] {
+        let free = |count, is_free: &dyn Fn(usize) -> bool, digest: &Digest<'_>| -> Vec<(usize, u64)> {
+            (0..count).filter(|&at| is_free(at)).filter_map(|at| Some((at, digest(at)?))).collect()
+        };
+        let old = free(left.items.count, &|at| partners[at] == ALONE, old_digest);
+        let new = free(right.items.count, &|at| !is_taken[at], new_digest);
+        let alike = align::unordered(
+            Items { count: old.len(), digest: &|at| old[at].1 },
+            Items { count: new.len(), digest: &|at| new[at].1 },
+        );
+        for (&(position, _), other) in old.iter().zip(alike).filter(|&(_, other)| other != ALONE) {
+            let (partner, _) = new[other as usize];
+            (partners[position], is_taken[partner]) = (partner as u32, true);
+        }
     }
 
     let mut next = 0;

@@ -10,6 +10,7 @@ LONG = "def long(a):\n%s    try:\n        a = h(a)\n    except KeyError:\n      
 AFTER = "class After:\n    def method(self):\n        return 1\n"
 FIRST, SECOND = "def first(x, y):\n    return x > y\n", "def second(x):\n    return x + 1000\n"
 BRANCH = "def f(a):\n    if a:\n        g()\n%s    h()\n    k()\n"
+LAMBDAS = "def f(a):\n%s" + "".join("    a = g(lambda: a + {})\n".format(1000 + i) for i in range(12))
 
 SOURCES = {
     "long": LONG % "" + AFTER,
@@ -19,6 +20,8 @@ SOURCES = {
     "two-lower": "\n" + FIRST + SECOND,
     "two-parameters": FIRST.replace("(x, y)", "(y, x)") + SECOND,
     "two-swapped": SECOND.replace("1000", "2000") + FIRST,
+    "lambdas": LAMBDAS % "",
+    "lambdas-inserted": LAMBDAS % "    a = g(lambda: a * 2)\n",
     "branch": BRANCH % "",
     "branch-wider": BRANCH % "    ",
 }

@@ -9,6 +9,7 @@ use super::super::quote;
 use super::super::routines::{self, Pool};
 use super::{Side, Walk, path_text};
 use crate::view::bytecode::{Role, Routines};
+use crate::view::digest::hash;
 use crate::view::{Member, Name};
 use alloc::{borrow::Cow, format};
 
@@ -28,6 +29,25 @@ pub(super) struct Compared<'w> {
 pub(super) type LineConstants = Option<(u32, u32)>;
 
 impl Side<'_> {
+    fn name_digest(&self, index: u32) -> Option<u64> {
+        Some(self.survey.digest(self.view.routines()?.name(index)?))
+    }
+
+    /// A digest of a code object that leaves out its lines, and has only the names of the code objects in it.
+    fn body_digest(&self, index: u32) -> Option<u64> {
+        /// Code objects can share a long pool, so only its start is looked at.
+        const POOL_ITEMS: usize = 32;
+        let routines = self.view.routines().filter(|routines| routines.name(index).is_some())?;
+        let of_item = |digest, &item: &u32| hash((digest, self.name_digest(item).unwrap_or(self.survey.digest(item))));
+        Some(self.view.members(index).iter().fold(0, |digest, member| match member.name {
+            Name::Fixed(name) if routines.role(name) == Role::Lines => digest,
+            Name::Fixed(name) if routines.role(name) == Role::Pool => {
+                self.view.data(member.value).items().iter().take(POOL_ITEMS).fold(digest, of_item)
+            }
+            _ => hash((digest, self.survey.digest(member.value))),
+        }))
+    }
+
     /// How many bytes of a routine were decoded before, as code objects can share them.
     fn decoded_again(&mut self, routines: &dyn Routines, members: &[Member]) -> usize {
         let is_decoded = |member: &&Member| matches!(member.name, Name::Fixed(name) if !matches!(routines.role(name), Role::Plain | Role::Pool));
@@ -72,16 +92,17 @@ impl<'w> Walk<'w, '_> {
 
     /// Plans the comparison of two tables that instructions index.
     pub(super) fn compare_pools(&mut self, items: Cow<'w, [u32]>, others: Cow<'w, [u32]>, lines: LineConstants) {
-        let name_digest = |side: &Side<'_>, index| Some(side.survey.digest(side.view.routines()?.name(index)?));
         let (left, right) = (&self.left, &self.right);
         let partners = routines::pair_pools(
             &Pool {
                 items: Items { count: items.len(), digest: &|at| left.survey.digest(items[at]) },
-                name: &|at| name_digest(left, items[at]),
+                name: &|at| left.name_digest(items[at]),
+                body: &|at| left.body_digest(items[at]),
             },
             &Pool {
                 items: Items { count: others.len(), digest: &|at| right.survey.digest(others[at]) },
-                name: &|at| name_digest(right, others[at]),
+                name: &|at| right.name_digest(others[at]),
+                body: &|at| right.body_digest(others[at]),
             },
         );
         let path = || path_text(self.name, &self.plan.path, left.shortened, left.shortened);
