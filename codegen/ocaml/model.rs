@@ -181,9 +181,11 @@ impl Operand {
 pub struct Runtime {
     pub int_bits: u32,
     pub continuation_tag: u8,
+    pub lazy_tag: u8,
     pub closure_tag: u8,
     pub object_tag: u8,
     pub infix_tag: u8,
+    pub forward_tag: u8,
     pub no_scan_tag: u8,
     pub colours: Vec<Colour>,
 }

@@ -42,8 +42,17 @@ fn private_enum<'n>(name: TokenStream, members: impl Iterator<Item = &'n String>
 }
 
 fn constants(spec: &Spec) -> TokenStream {
-    let Runtime { int_bits, continuation_tag, closure_tag, object_tag, infix_tag, no_scan_tag, colours } =
-        &spec.runtime;
+    let Runtime {
+        int_bits,
+        continuation_tag,
+        lazy_tag,
+        closure_tag,
+        object_tag,
+        infix_tag,
+        forward_tag,
+        no_scan_tag,
+        colours,
+    } = &spec.runtime;
     let Compat32 { int_bits: int_bits_32, fields, string, floats } = spec.compat_32;
     let Bigarray { max_rank, element_mask, fortran_flag, words } = spec.bigarray;
     let (since, colours): (Vec<u32>, Vec<u8>) = colours.iter().map(|entry| (entry.since, entry.colour)).unzip();
@@ -51,9 +60,11 @@ fn constants(spec: &Spec) -> TokenStream {
     quote! {
         pub(crate) const INT_BITS: u32 = #int_bits;
         pub(crate) const CONTINUATION_TAG: u8 = #continuation_tag;
+        pub(crate) const LAZY_TAG: u8 = #lazy_tag;
         pub(crate) const CLOSURE_TAG: u8 = #closure_tag;
         pub(crate) const OBJECT_TAG: u8 = #object_tag;
         pub(crate) const INFIX_TAG: u8 = #infix_tag;
+        pub(crate) const FORWARD_TAG: u8 = #forward_tag;
         pub(crate) const NO_SCAN_TAG: u8 = #no_scan_tag;
         const COLOURS: &[(u32, u8)] = &[#((#since, #colours)),*];
         pub(crate) const INT_BITS_32: u32 = #int_bits_32;

@@ -9,7 +9,7 @@ use crate::ocaml::primitive::custom::Decoded;
 use crate::ocaml::primitive::header::Header;
 use crate::ocaml::primitive::number::fits;
 use crate::ocaml::spec::{Builtin, Field, Framing, Kind, Shape, Tag, holds_values, is_header};
-use crate::ocaml::spec::{CLOSURE_TAG, CONTINUATION_TAG, INFIX_TAG, INT_BITS, OBJECT_TAG};
+use crate::ocaml::spec::{CLOSURE_TAG, CONTINUATION_TAG, FORWARD_TAG, INFIX_TAG, INT_BITS, LAZY_TAG, OBJECT_TAG};
 use crate::ocaml::write::{self, wider_than};
 use crate::wire::{Arena, Node, Row};
 use crate::{Error, ErrorKind, Result};
@@ -105,7 +105,8 @@ fn special_block_fault(arena: &Arena<'_>, node: Node) -> Option<String> {
     match node.extra {
         CONTINUATION_TAG => Some(format!("the tag {CONTINUATION_TAG} is for continuations, which OCaml 5 refuses")),
         CLOSURE_TAG if !starts_with_code() => Some("a closure does not start with a code pointer".into()),
-        OBJECT_TAG if node.len() == 1 => Some("an object has one field, and needs two: its methods and its id".into()),
+        OBJECT_TAG if node.len() < 2 => Some("an object needs two fields: its methods and its id".into()),
+        LAZY_TAG | FORWARD_TAG if node.len() == 0 => Some("a lazy value has no field".into()),
         tag if !holds_values(tag) => Some(format!("the tag {tag} is not for blocks of values")),
         _ => None,
     }

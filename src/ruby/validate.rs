@@ -2,7 +2,8 @@
 
 use crate::ruby::model::{Document, TimeIvars, Value};
 use crate::ruby::primitive::{encoding, regexp, time};
-use crate::ruby::spec::{ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, Kind, MINUS, PLUS, Shape, Tag};
+use crate::ruby::spec::{COMPLEX_CLASS, ENCODING_FLAG, ENCODING_NAME, KEYWORDS_FLAG, RATIONAL_CLASS};
+use crate::ruby::spec::{Kind, MINUS, PLUS, Shape, Tag};
 use crate::ruby::write;
 use crate::wire::Reachable;
 use crate::{Error, ErrorKind, Result};
@@ -123,7 +124,9 @@ fn fault(document: &Document<'_>, index: u32) -> Option<String> {
         Shape::ClassFields | Shape::ClassBytes | Shape::ClassValue => {
             let (&class, fields) = value.edges().split_first()?;
             let mut ivars = fields.as_chunks().0.iter().filter(|_| value.kind() == Kind::Object);
-            name_fault(value.child(class)).or_else(|| ivars.find_map(|field| field_fault(value, field)))
+            name_fault(value.child(class))
+                .or_else(|| ivars.find_map(|field| field_fault(value, field)))
+                .or_else(|| number_fault(value))
         }
         _ => None,
     }
@@ -157,6 +160,26 @@ fn time_fault(value: Value<'_>) -> Option<&'static str> {
     let divides_by_zero = ivars.nanoseconds().is_some_and(|(_, denominator)| denominator.bits() == 0);
     (is_no_number(numerator) || is_no_number(denominator) || divides_by_zero)
         .then_some("whose nanoseconds are no fraction")
+}
+
+/// Every Ruby has `Rational` and `Complex`, and each dumps an array of two numbers.
+fn number_fault(value: Value<'_>) -> Option<String> {
+    let (dump, class) = (value.dumped().filter(|_| value.kind() == Kind::UserMarshal)?, value.class()?.payload());
+    let name = [RATIONAL_CLASS, COMPLEX_CLASS].into_iter().find(|name| name.as_bytes() == class)?;
+    // What `_load` makes can be of any class, and an object may be a number of the program's own.
+    let is_object = |kind| matches!(kind, Kind::UserDefined | Kind::UserMarshal | Kind::Object | Kind::Data);
+    let is_no_integer = |part: Value<'_>| part.kind() != Kind::Integer && !is_object(part.kind());
+    let what = match dump.items() {
+        _ if dump.kind() == Kind::UserDefined => return None,
+        Some(mut parts) if parts.len() == 2 && name == RATIONAL_CLASS => match dump.at(1)?.as_i64() {
+            _ if parts.any(is_no_integer) => "whose parts are no integers",
+            Some(0) => "whose denominator is zero",
+            _ => return None,
+        },
+        Some(parts) if parts.len() == 2 => return None,
+        _ => "that is no array of two parts",
+    };
+    Some(format!("a {name} {what}"))
 }
 
 /// No class of structs can have two members of one name.

@@ -14,6 +14,8 @@ const NAMES: &[(&str, &str, bool)] = &[
     ("a.py", "__pycache__/a.cpython-314.opt-2.pyc", true),
     ("a.b.py", "__pycache__/a.b.cpython-314.pyc", true),
     ("a.py", "__pycache__/a.b.cpython-314.pyc", false),
+    ("a.py", "__pycache__/a.cpython-314.foo.pyc", false),
+    ("a.py", "__pycache__/a.cpython-314.opt-.pyc", false),
     ("a.py", "__pycache__/a.pyc", false),
     ("a.py", "a.b.pyc", false),
 ];

@@ -24,7 +24,11 @@ fn a_fault_has_a_kind_an_offset_and_a_path() {
             "does not fit an int",
         ),
         (marshal([2, 5, 5], "a0 41 08 000004fc 41"), Invalid, 22, "value[1]", "tag 252 is not for blocks"),
-        (marshal([1, 2, 2], "08 000004f8 41"), Invalid, 20, "value", "an object has one field"),
+        (marshal([1, 2, 2], "08 000004f8 41"), Invalid, 20, "value", "an object needs two fields"),
+        (marshal([0, 0, 0], "08 000000f8"), Invalid, 20, "value", "an object needs two fields"),
+        // `Lazy.force` crashes OCaml 5 on the first.
+        (marshal([0, 0, 0], "08 000000f6"), Invalid, 20, "value", "a lazy value has no field"),
+        (marshal([0, 0, 0], "08 000000fa"), Invalid, 20, "value", "a lazy value has no field"),
         (marshal([1, 2, 2], "90 11 00000008 41"), Invalid, 21, "value[0]", "no closure"),
         (marshal([1, 2, 2], "11 00000008 08 000004f7 41"), Invalid, 20, "value", "at the infix offset 8"),
     ];

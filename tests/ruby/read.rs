@@ -195,3 +195,21 @@ fn a_time_that_a_program_dumps_its_own_way_stays_bytes() {
 fn a_regexp_keeps_its_own_backslashes() {
     assert_eq!(shown(b"[\x08/\x0a\\#{a}\0/\x07#$\0/\x07\\\n\0"), r"[/\#{a}/, /#$/, /\n/]");
 }
+
+/// The verdicts are those of `Marshal.load` in Ruby 3.1 and 4.0.
+#[test]
+fn a_rational_and_a_complex_are_two_numbers() {
+    let dumps: [(&[u8], bool, bool); 7] = [
+        (b"[\x07i\x06i\x07", true, true),
+        (b"[\x07i\x06i\x00", false, true),
+        (b"[\x07f\x081.5i\x07", false, true),
+        (b"[\x07i\x06\"\x06a", false, true),
+        (b"[\x06i\x06", false, false),
+        (b"[\x08i\x06i\x07i\x08", false, false),
+        (b"0", false, false),
+    ];
+    for (dump, is_rational, is_complex) in dumps {
+        let loads = |class: &[u8]| Document::parse(&marshal(&[class, dump].concat())).unwrap().validate().is_ok();
+        assert_eq!((loads(b"U:\x0dRational"), loads(b"U:\x0cComplex")), (is_rational, is_complex), "{dump:?}");
+    }
+}

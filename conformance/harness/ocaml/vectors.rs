@@ -25,13 +25,14 @@ pub fn stored(name: &str) -> Vec<Vector> {
 }
 
 /// What a release loads must be read alike and written back. What OCaml 5 refuses must be refused, except for the
-/// custom blocks that releases up to 4.07 wrote.
+/// custom blocks that releases up to 4.07 wrote. So must a lazy value and an object without fields, which it loads.
 pub fn agree(four: &[Vector], five: &[Vector]) {
     for Vector { name, bytes, value, .. } in four.iter().chain(five) {
         let input = unhex(bytes);
         let document = Document::parse(&input).and_then(|document| document.validate().map(|()| document));
         let is_refused = five.iter().any(|other| other.bytes == *bytes && other.value.is_none());
-        assert_eq!(document.is_err(), is_refused && !name.starts_with("legacy"), "{name}");
+        let is_unsafe = ["atom with the tag 246", "atom with the tag 248"].contains(&name.as_str());
+        assert_eq!(document.is_err(), is_unsafe || (is_refused && !name.starts_with("legacy")), "{name}");
         let (Some(value), Ok(document)) = (value, document) else { continue };
         assert_eq!(describe(document.root()), *value, "{name}");
         assert_eq!(document.to_bytes().unwrap(), input, "{name}");

@@ -93,12 +93,20 @@ fn home_of_cache(folder: &Path) -> io::Result<Option<PathBuf>> {
 /// `a.b` for `a.b.cpython-314.opt-1`. The module's name may have dots of its own, and so may the tag, as pytest's
 /// `cpython-314-pytest-8.3.4` does.
 fn without_tags(stem: &OsStr) -> Option<&OsStr> {
-    let mut rest = Path::new(stem);
+    let (mut rest, mut later_parts) = (Path::new(stem), Vec::new());
     loop {
         let (tag, module) = (rest.extension()?.to_string_lossy(), rest.file_stem()?);
         if tag.starts_with("cpython-") || tag.starts_with("pypy") {
-            return Some(module);
+            let is_sound = tag.contains("-pytest-") || later_parts.len() <= 1 && later_parts.iter().all(is_level);
+            return is_sound.then_some(module);
         }
+        later_parts.push(tag.into_owned());
         rest = Path::new(module);
     }
+}
+
+/// Whether a part of a name is a level of optimisation, such as `opt-1`.
+fn is_level(part: impl AsRef<str>) -> bool {
+    let level = part.as_ref().strip_prefix("opt-").unwrap_or_default();
+    !level.is_empty() && level.chars().all(char::is_alphanumeric)
 }
