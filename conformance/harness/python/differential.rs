@@ -72,8 +72,17 @@ fn has_variable_of_two_kinds(root: Value<'_>) -> bool {
     false
 }
 
+/// From 3.12 on, the highest opcodes stand for what a running interpreter has attached to the code.
+fn has_private_opcode(document: &Document<'_>) -> bool {
+    const FIRST_PRIVATE: u8 = 247;
+    let mut bytecodes = document.values().filter_map(|value| value.as_code()?.code());
+    document.release().python_version() >= (3, 12)
+        && bytecodes.any(|bytecode| bytecode.iter().step_by(2).any(|&opcode| opcode >= FIRST_PRIVATE))
+}
+
 const NULL_IN_A_SLICE: &str = "NULL in a slice in a dict";
 const TWO_KINDS: &str = "a variable of two kinds";
+const PRIVATE_OPCODE: &str = "CPython crashes on hashing code with an opcode of its own";
 const COUNTS_OVERFLOW: &str = "argument counts that overflow";
 const ENDLESS_CONSTANT: &str = "a constant that holds itself";
 const CUT_SHORT: &str = "a number that is cut short, in Python 2";
@@ -124,6 +133,7 @@ fn outcome(release: Release, bytes: &[u8], answer: &Json) -> Result<&'static str
         }
         (Ok(_), None, Some(error)) => Err(format!("accepted, but CPython has {error}")),
         (Ok(document), ..) if has_variable_of_two_kinds(document.root()) => Ok(TWO_KINDS),
+        (Ok(document), None, None) if has_private_opcode(&document) => Ok(PRIVATE_OPCODE),
         (Ok(_), None, None) => Err("accepted, but CPython crashes".into()),
         (Ok(document), Some(value), _) => {
             assert_eq!(document.to_bytes().unwrap(), bytes);
