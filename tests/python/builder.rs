@@ -117,3 +117,32 @@ fn an_integer_that_must_be_a_long_equals_one() {
     assert_eq!(bytes, b"l\x03\0\0\0\0\0\0\0\0\x04");
     assert_eq!(Document::parse_with(&bytes, &options).unwrap(), document);
 }
+
+/// The expected bytes are what `marshal.dumps` makes of what `marshal.loads` gives.
+#[test]
+fn choosing_tags_afresh_drops_what_python_never_writes() {
+    for (odd, usual) in [(&b"\xce"[..], &b"N"[..]), (b"{NTF0", b"{NT0")] {
+        assert_eq!(crate::at_version(&Document::parse(odd).unwrap(), 4).unwrap(), usual);
+    }
+}
+
+#[test]
+fn only_code_of_python_2_can_have_byte_strings() {
+    let written = |name| built(name, |b| code_with(b, &[])).to_bytes_with(&WriteOptions::new().byte_strings(true));
+    assert!(written("2.7").is_ok());
+    assert_eq!(written("3.14").unwrap_err().kind(), ErrorKind::Inexpressible);
+}
+
+/// Python keeps the first of two equal members, so to sort them would change the value.
+#[test]
+fn a_set_with_equal_members_keeps_its_order() {
+    for zeros in [[0.0, -0.0], [-0.0, 0.0]] {
+        let set = built("3.14", |b| {
+            let members = zeros.map(|real| b.complex(real, 1.0));
+            b.frozenset(members)
+        });
+        let bytes = set.to_bytes().unwrap();
+        let (real, _) = Document::parse(&bytes).unwrap().root().children().next().unwrap().as_complex().unwrap();
+        assert_eq!(real.to_bits(), zeros[0].to_bits());
+    }
+}

@@ -96,3 +96,9 @@ fn diff_quotes_bytes_as_python_does() {
     bare(&long(5)).diff(&bare(&long(0xff)), &ShowOptions::new(), &mut text).unwrap();
     assert!(text.contains(r"b'\x05'") && text.contains(r"b'\xff'"), "{text}");
 }
+
+#[test]
+fn explain_tells_of_a_key_that_python_drops() {
+    assert!(explained(b"{NTF0").contains("the last key is dropped"));
+    assert!(explained(b"{NT0").ends_with("end of the dict\n"));
+}

@@ -99,6 +99,25 @@ fn a_tuple_that_holds_itself_is_no_key() {
 }
 
 #[test]
+fn a_tuple_that_holds_itself_is_no_constant() {
+    let document = built("3.14", |b| {
+        let tuple = b.tuple([])?;
+        b.push(tuple, tuple)?;
+        code_with(b, &[tuple])
+    });
+    assert!(document.validate().unwrap_err().message().ends_with("a tuple that holds itself"));
+}
+
+#[test]
+fn sorting_a_set_that_shares_nothing_repeats_nothing() {
+    let document = built("3.14", |b| {
+        let members: Vec<_> = (0..100).map(|number| b.str(&format!("{number:1000}"))).collect();
+        b.frozenset(members)
+    });
+    document.to_bytes_with(&WriteOptions::new().limits(Limits::new().max_output(0))).unwrap();
+}
+
+#[test]
 fn code_that_doubles_stays_shared() {
     let document = built("3.14", |b| wrapped(b, 64, |b, inner| code_with(b, &[inner, inner])));
     assert!(normalize(document).unwrap().len() < 10_000);

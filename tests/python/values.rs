@@ -121,6 +121,27 @@ fn errors_say_what_and_where() {
 }
 
 #[test]
+fn a_bad_digit_is_pointed_at() {
+    for (bytes, offset) in [(b"l\x03\0\0\0\x01\0\0\x80\x01\0", 7), (b"l\x03\0\0\0\x01\0\x01\0\0\0", 9)] {
+        assert_eq!(Document::parse(bytes).unwrap_err().offset(), Some(offset));
+    }
+}
+
+#[test]
+fn a_value_tells_where_it_is_first_written() {
+    let document = Document::parse(b"[\x03\0\0\0N)\x01\xfa\x01ar\0\0\0\0").unwrap();
+    let text = document.root().at(2).unwrap();
+    assert_eq!((text.path().as_deref(), text.offset()), (Some("value[1][0]"), Some(8)));
+}
+
+#[test]
+fn the_flag_stays_on_just_the_references_that_had_it() {
+    let references = b"rr\xf2rrr\xf2r\xf2".map(|tag| [tag, 0, 0, 0, 0]);
+    let bytes = [b"[\x0a\0\0\0\xda\x01a", references.as_flattened()].concat();
+    assert_eq!(Document::parse(&bytes).unwrap().to_bytes().unwrap(), bytes);
+}
+
+#[test]
 fn validation_errors_have_an_offset_too() {
     let error = Document::parse(b")\x02N{NT)\x01[\0\0\0\0N0").unwrap().validate().unwrap_err();
     assert_eq!(error.to_string(), "the key is an unhashable tuple (at byte 0x6, in value[1].keys[1])");
