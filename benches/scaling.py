@@ -61,6 +61,22 @@ def records(folder: Path, size: int) -> None:
     (folder / "wrapped").write_bytes(base64.b64encode(gzip.compress(data, 0)))
 
 
+def ruby_long(number: int) -> bytes:
+    return b"\x04" + number.to_bytes(4, "little")
+
+
+def ruby_objects(folder: Path, size: int) -> None:
+    name = b":" + ruby_long(5 * size) + b"A" * (5 * size)
+    (folder / "objects").write_bytes(b"\x04\x08[" + ruby_long(size + 1) + name + b"o;\x00\x00" * size)
+
+
+def ruby_arrays(folder: Path, size: int) -> None:
+    depth = 50_000
+    (folder / "arrays").write_bytes(
+        b"\x04\x08[" + ruby_long(size // depth) + (b"[\x06" * depth + b"0") * (size // depth)
+    )
+
+
 def false_starts(folder: Path, size: int) -> None:
     (folder / "starts").write_bytes(b"\x04\x08[\x04\xe3\x00\x00\x00\x84\x95\xa6\xbe" * size)
 
@@ -76,6 +92,8 @@ CASES: list[tuple[str, Callable[[Path, int], None], int, list[str]]] = [
         ["check a.zip", "dis a.zip", "to-json a.zip", "find a.zip", "extract a.zip -o out", "diff a.zip b.zip"],
     ),
     ("wrapped records", records, 1_000_000, ["check wrapped", "show wrapped", "to-json --exact wrapped"]),
+    ("Ruby objects of one long class", ruby_objects, 1_000_000, ["show --full objects", "explain objects"]),
+    ("nested Ruby arrays", ruby_arrays, 1_500_000, ["show --full arrays", "explain arrays"]),
     ("false starts", false_starts, 1_000_000, ["find starts"]),
 ]
 

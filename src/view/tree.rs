@@ -90,6 +90,8 @@ struct Printer<'v> {
     labelled: Stack<u32>,
     /// Recent answers of [`Printer::short_notation`], each at its index modulo [`REMEMBERED`].
     short_notations: Vec<Option<(u32, Option<Notation>)>>,
+    /// For the names of classes that were met, whether they are longer than [`LONGEST_CLASS`].
+    long_classes: Table<Option<bool>>,
     /// What is not written out yet, and can be taken back.
     text: String,
     column: usize,
@@ -104,6 +106,7 @@ impl<'v> Printer<'v> {
             labels: Table::default(),
             labelled: Stack::default(),
             short_notations: Vec::new(),
+            long_classes: Table::default(),
             text: String::new(),
             column: 0,
         }
@@ -268,8 +271,7 @@ impl<'v> Printer<'v> {
                 text.push(' ');
             });
         }
-        let is_long = |name| self.view.notation(name, LONGEST_CLASS).open.len() > LONGEST_CLASS;
-        let full = self.style.full && (is_leaf || !is_cut) && !self.view.class(index).is_some_and(is_long);
+        let full = self.style.full && (is_leaf || !is_cut) && !self.has_long_class(index);
         let notation = self.view.notation(index, if full { usize::MAX } else { SHORTENED });
         self.put(&notation.open, paint(&children.data));
         if !is_leaf && !is_cut {
@@ -280,6 +282,14 @@ impl<'v> Printer<'v> {
         }
         self.put(notation.close, Paint::Plain);
         None
+    }
+
+    fn has_long_class(&mut self, index: u32) -> bool {
+        let Some(name) = self.view.class(index) else { return false };
+        let measure = || self.view.notation(name, LONGEST_CLASS).open.len() > LONGEST_CLASS;
+        let is_long = self.long_classes.get(name).unwrap_or_else(measure);
+        self.long_classes.set(name, Some(is_long));
+        is_long
     }
 
     /// Prints the label of a value that was printed before. A short value is repeated, to spare the reader the search.

@@ -15,13 +15,13 @@ pub(crate) fn is_printable(c: char) -> bool {
 
 /// A name from a file, escaped and cut to `limit` characters, in time that depends on `limit` alone.
 pub(crate) fn escaped(bytes: &[u8], limit: usize) -> String {
-    let head = bytes.get(..limit.saturating_add(1).saturating_mul(4)).unwrap_or(bytes);
-    if bytes.len() <= limit
-        && is_printable_ascii(bytes)
-        && let Ok(text) = str::from_utf8(bytes)
+    let (start, rest) = bytes.split_at_checked(limit).unwrap_or((bytes, &[]));
+    if is_printable_ascii(start)
+        && let Ok(text) = str::from_utf8(start)
     {
-        return text.into();
+        return joined([text, if rest.is_empty() { "" } else { "…" }]);
     }
+    let head = bytes.get(..limit.saturating_add(1).saturating_mul(4)).unwrap_or(bytes);
     let units =
         head.utf8_chunks().flat_map(|chunk| chunk.valid().chars().map(Ok).chain(chunk.invalid().iter().map(Err)));
     let mut out = String::with_capacity(head.len());

@@ -7,15 +7,21 @@ use crate::ruby::primitive::encoding::{BINARY, US_ASCII, UTF_8};
 use crate::ruby::primitive::literal::{big_int, float, quoted, regexp, symbol};
 use crate::ruby::spec::{Kind, Shape};
 use crate::view::{Data, Notation, View};
-use crate::wire::text::escaped;
+use crate::wire::text::{escaped, joined};
 use alloc::{format, string::String};
 
 pub(super) fn of<'d>(view: &RubyView<'d>, value: Value<'d>, limit: usize) -> Notation {
+    let around = |open: String, close, arrow| Notation { open, close, separator: ",", arrow, marks_single: false };
+    // Most containers are plain, and a deep one is asked about several times.
+    match value.kind() {
+        Kind::Array if value.wrappers().is_empty() => return around("[".into(), "]", ""),
+        Kind::Hash if value.wrappers().is_empty() => return around("{".into(), "}", " => "),
+        _ => {}
+    }
     let summary = view.summary(value);
     let class = summary.class.map(|class| escaped(bytes(&view.data(class.index)), limit)).unwrap_or_default();
-    let around = |open: String, close, arrow| Notation { open, close, separator: ",", arrow, marks_single: false };
     let record =
-        |head: String, has_members: bool| around(format!("#<{head}{}", if has_members { " " } else { "" }), ">", "=");
+        |head: String, has_members: bool| around(joined(["#<", &head, if has_members { " " } else { "" }]), ">", "=");
     let (has_fields, is_decorated) = (value.edges().len() > 1, !summary.decorations.is_empty());
     let kind = if matches!(value.kind(), Kind::Array | Kind::Hash) { "" } else { value.kind().name() };
     match value.tag().shape() {
