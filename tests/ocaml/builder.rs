@@ -131,3 +131,18 @@ fn bad_edits_are_refused_and_change_nothing() {
     });
     assert_eq!(document.to_bytes().unwrap(), marshal([1, 2, 2], "90 41"));
 }
+
+#[test]
+fn only_what_the_root_leads_to_is_judged() {
+    let document = |is_used| {
+        built(|b| {
+            let too_wide = b.int(i64::MAX);
+            b.tuple([too_wide].into_iter().filter(|_| is_used))
+        })
+    };
+    document(false).validate().unwrap();
+    assert_eq!(
+        document(true).validate().unwrap_err().message(),
+        "the integer 9223372036854775807 does not fit 63 bits"
+    );
+}

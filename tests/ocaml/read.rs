@@ -1,7 +1,8 @@
 use crate::support::unhex;
 use crate::{fault, marshal, vectors};
 use marshalry::ocaml::{CustomSize, Document, ReadOptions, Stream};
-use marshalry::{ErrorKind, Limits};
+use marshalry::{ErrorKind, File, Limits};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 #[test]
 fn a_fault_has_a_kind_an_offset_and_a_path() {
@@ -17,7 +18,7 @@ fn a_fault_has_a_kind_an_offset_and_a_path() {
         (marshal([1, 7, 7], "12 5f626967617272303200 00000011 00000002"), Malformed, 31, "value", "17 dimensions"),
         (marshal([1, 7, 7], "12 5f626967617272303200 00000000 0000000e"), Malformed, 31, "value", "kind 14"),
         (
-            marshal([1, 8, 8], "12 5f626967617272303200 00000002 00000002 0000 ffff 8000000000000000"),
+            marshal([1, 8, 8], "12 5f626967617272303200 00000002 00000002 0000 ffff 4000000000000000"),
             Invalid,
             20,
             "value",
@@ -186,4 +187,25 @@ fn a_channel_gives_its_values_and_then_its_fault() {
         stream.next().unwrap().unwrap();
         assert_eq!(stream.into_inner(), &channel[21..]);
     }
+}
+
+/// Each is the `int32` 7. OCaml 4 loads both, and OCaml 5 only the second.
+#[test]
+fn only_the_form_of_an_older_ocaml_gets_a_warning() {
+    for (payload, warnings) in [("12 5f6900 00000007", 1), ("19 5f6900 00000007", 0)] {
+        let (bytes, heard) = (marshal([1, 3, 3], payload), AtomicUsize::new(0));
+        File::new(&bytes).unwrap().on_warning(&|_| _ = heard.fetch_add(1, Relaxed)).check().unwrap();
+        assert_eq!(heard.into_inner(), warnings, "{payload}");
+    }
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn a_document_keeps_the_limits_that_it_was_parsed_with() {
+    let bytes = marshal([2, 4, 4], "90 90 41");
+    let serializes = |limits| {
+        let document = Document::parse_with(&bytes, &ReadOptions::new().limits(limits)).unwrap();
+        serde_json::to_string(&document).is_ok()
+    };
+    assert_eq!([Limits::new(), Limits::new().max_serde_depth(1)].map(serializes), [true, false]);
 }

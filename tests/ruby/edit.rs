@@ -133,3 +133,13 @@ fn a_wrapped_value_without_an_index_cannot_be_used_twice() {
     document.builder().push(root, item).unwrap();
     assert_eq!(document.to_bytes().unwrap_err().kind(), ErrorKind::Inexpressible);
 }
+
+/// Ruby numbers such an object only after the variables of its dump, so no link from them can name it.
+#[test]
+fn an_object_in_the_variables_of_its_own_dump_is_refused() {
+    let document = Document::build(|builder| {
+        let object = builder.user_defined("A", b"x", "ASCII-8BIT")?;
+        builder.set_ivar(object, "@own", object).map(|()| object)
+    });
+    assert!(document.unwrap().to_bytes().unwrap_err().message().contains("before it has an index"));
+}

@@ -260,3 +260,13 @@ fn explain_counts_the_children_of_empty_containers() {
     let rows = explained(&marshal(b"[\x07[\0{\0"));
     assert!(rows.contains("[0]: 0 items") && rows.contains("[1]: 0 pairs"), "{rows}");
 }
+
+#[test]
+fn explain_indents_and_names_each_place() {
+    let text = explained(&marshal(b"{\x06:\x06a[\x06;\0"));
+    for row in
+        ["SYMBOL                          key: :a, symbol 0\n", "SYMLINK                           [0]: :a, symbol 0\n"]
+    {
+        assert!(text.contains(row), "{text}");
+    }
+}

@@ -213,3 +213,34 @@ fn a_rational_and_a_complex_are_two_numbers() {
         assert_eq!((loads(b"U:\x0dRational"), loads(b"U:\x0cComplex")), (is_rational, is_complex), "{dump:?}");
     }
 }
+
+/// The verdicts are those of `Marshal.load` in Ruby 4.0.
+#[test]
+fn odd_names_and_variables_get_rubys_verdict() {
+    let cases: [(&[u8], bool); 5] = [
+        (b"c\0", false),
+        (b"m\x06#", false),
+        (b"I[\0\x06:\x07@a\"\x0aUTF-8", true),
+        (b"I[\0\x06:\x0dencoding\"\x06x", true),
+        // An object of the class É that holds itself.
+        (b"oI:\x07\xc3\x89\x06:\x06ET\x06:\x07@a@\0", true),
+    ];
+    for (body, loads) in cases {
+        let bytes = marshal(body);
+        let document = Document::parse(&bytes).unwrap();
+        assert_eq!((document.validate().is_ok(), document.to_bytes().unwrap()), (loads, bytes.clone()), "{body:?}");
+    }
+}
+
+#[test]
+fn an_unknown_tag_is_quoted() {
+    assert!(Document::parse(&marshal(b"?")).unwrap_err().message().starts_with("0x3f ('?') is no tag"));
+}
+
+#[test]
+fn a_value_just_at_a_limit_is_read() {
+    let shallow = ReadOptions::new().limits(Limits::new().max_depth(1));
+    assert!(Document::parse_with(&marshal(b"o:\x06A\0"), &shallow).is_ok());
+    let wrapped = |count| marshal(&[&b"I".repeat(count)[..], b"[\0", &vec![0; count]].concat());
+    assert_eq!([8, 9].map(|count| Document::parse(&wrapped(count)).is_ok()), [true, false]);
+}
