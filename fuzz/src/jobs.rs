@@ -23,15 +23,10 @@ macro_rules! with_document {
     }};
 }
 
-/// Parses a value or a `.pyc`, writes it back and validates it.
+/// Parses a value, writes it back and validates it. A `.pyc` is left to [`normalize`], since finding out what is wrong
+/// with a header takes many parses.
 pub fn python(input: &[u8]) -> bool {
     let input = Input::split(input);
-    if input.format == Format::Pyc {
-        let Ok(pyc) = python::Pyc::parse_with(input.bytes, &input.python_options()) else { return false };
-        assert_eq!(pyc.to_bytes().expect("what parses writes"), input.bytes);
-        pyc.validate().unwrap_or_else(|error| file::assert_inert(&error.to_string()));
-        return true;
-    }
     let Ok(document) = python::Document::parse_with(input.bytes, &input.python_options()) else { return false };
     invariants::python::check_written_back(&document, input.bytes);
     true
@@ -195,12 +190,13 @@ fn try_build(input: Input<'_>) -> Option<()> {
     Some(())
 }
 
-/// Normalizes a `.pyc` twice.
+/// Writes a `.pyc` back, and normalizes it twice.
 pub fn normalize(input: &[u8]) -> bool {
-    let options = python::ReadOptions::new().limits(limits());
-    python::Pyc::parse_with(Input::split(input).bytes, &options)
-        .map(|pyc| invariants::python::check_normalize(&pyc))
-        .is_ok()
+    let (bytes, options) = (Input::split(input).bytes, python::ReadOptions::new().limits(limits()));
+    let Ok(pyc) = python::Pyc::parse_with(bytes, &options) else { return false };
+    assert_eq!(pyc.to_bytes().expect("what parses writes"), bytes);
+    invariants::python::check_normalize(&pyc);
+    true
 }
 
 /// Lists code without a header, or compares it with a copy in which one byte is changed.

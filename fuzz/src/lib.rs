@@ -38,7 +38,7 @@ const ENVELOPE: Dictionary = Dictionary::Bytes(&["envelope.toml", "tags.toml", "
 const NONE: Dictionary = Dictionary::Bytes(&[]);
 
 pub const TARGETS: &[Target] = &[
-    Target { name: "python", job: jobs::python, seeds: seeds::python, longest: 256, dictionary: PYTHON },
+    Target { name: "python", job: jobs::python, seeds: seeds::bare_python, longest: 256, dictionary: PYTHON },
     Target { name: "ruby", job: jobs::ruby, seeds: seeds::ruby, longest: 256, dictionary: RUBY },
     Target { name: "ocaml", job: jobs::ocaml, seeds: seeds::ocaml, longest: 256, dictionary: OCAML },
     Target { name: "inspect", job: jobs::inspect, seeds: seeds::for_each_job, longest: 256, dictionary: ALL },

@@ -18,7 +18,7 @@ fn input(format: Format, bytes: &[u8]) -> Input<'_> {
 }
 
 /// Each vector as the default release, and as the oldest that reads it.
-fn bare_python() -> Seeds {
+pub fn bare_python() -> Seeds {
     let mut all = Seeds::new();
     for bytes in seeds::vectors(&project(), "python") {
         let default = input(Format::Python, &bytes);
@@ -46,7 +46,7 @@ pub fn pyc() -> Seeds {
     files.iter().map(|file| input(Format::Pyc, file).joined()).collect()
 }
 
-pub fn python() -> Seeds {
+fn python() -> Seeds {
     [bare_python(), pyc()].concat()
 }
 
