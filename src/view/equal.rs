@@ -10,7 +10,8 @@ use alloc::{vec, vec::Vec};
 /// of a set and of a mapping's entries does not count, nor that of named members unless the format says so.
 ///
 /// Each pair is assumed equal while its children are compared (Hopcroft and Karp), so cycles end and shared values
-/// are compared once.
+/// are compared once. Members and keys are paired by digests, which do not see into a cycle. Two that differ only
+/// there are paired in their order, so such values can be called different when they are not, but never the reverse.
 pub(crate) fn equal(left: &dyn View, left_root: u32, right: &dyn View, right_root: u32) -> bool {
     let mut comparison =
         Comparison { left: Digests::new(left), right: Digests::new(right), pending: vec![(left_root, right_root)] };

@@ -102,3 +102,16 @@ fn explain_tells_of_a_key_that_python_drops() {
     assert!(explained(b"{NTF0").contains("the last key is dropped"));
     assert!(explained(b"{NT0").ends_with("end of the dict\n"));
 }
+
+#[test]
+fn explain_has_a_row_for_each_tag() {
+    let rows = "\
+00000000  7b                       DICT                          dict
+00000001  da 01 6b                 SHORT_ASCII_INTERNED      #0    keys[0]: 'k'
+00000004  5b 02 00 00 00           LIST                            ['k']: list of 2
+00000009  72 00 00 00 00           REF                               [0]: slot 0: 'k'
+0000000e  4e                       NONE                              [1]: None
+0000000f  30                       NULL                            end of the dict
+";
+    assert_eq!(explained(b"{\xda\x01k[\x02\0\0\0r\0\0\0\0N0").split_once('\n').unwrap().1, rows);
+}
