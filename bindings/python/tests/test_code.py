@@ -177,6 +177,7 @@ def test_an_unknown_magic_number_needs_the_release():
     with pytest.raises(marshalry.Error, match='python="3'):
         marshalry.load_pyc(data)
     assert marshalry.load_pyc(data, python="3.14").release == "3.14"
+    assert marshalry.load_pyc(bytes(16) + data[16:], python="3.14").header.magic == 0
 
 
 def test_the_header_is_that_of_py_compile(tmp_path):

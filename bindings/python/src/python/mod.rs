@@ -215,9 +215,12 @@ pub fn load_pyc<'py>(
     let (header, document, length) = py.detach(|| -> marshalry::Result<_> {
         let item = item.unwrapped()?;
         let file = File::with_options(item.bytes(), &options)?;
-        let pyc = file.to_pyc()?;
+        let mut pyc = file.to_pyc()?;
+        // Only the code is judged, since a release is named just where the header is wrong.
+        let header = *pyc.header();
+        pyc.set_header(Header::timestamp(pyc.release(), 0, 0))?;
         pyc.validate()?;
-        Ok((*pyc.header(), pyc.into_document().into_owned(), item.bytes().len()))
+        Ok((header, pyc.into_document().into_owned(), item.bytes().len()))
     })?;
     let release = document.release().name();
     let code = Parsed::WithCode(document.into()).to_python(py, bounds, length)?;
