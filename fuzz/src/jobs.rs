@@ -5,6 +5,7 @@ use crate::invariants::document::expressible;
 use crate::invariants::{self, file, limits};
 use arbitrary::Unstructured;
 use marshalry::{ErrorKind, File, Format, from_exact_json, ocaml, python, ruby};
+use std::collections::BTreeMap;
 
 /// Parses the input as its format and, if that works, runs `$body`. In it `$checks` is the format's module of
 /// invariants. The documents share their methods' names but no trait, hence the macro.
@@ -120,6 +121,29 @@ pub fn from_json(input: &[u8]) -> bool {
     })
 }
 
+/// A field of each type that serde's readers have a fast path for.
+#[derive(Debug, Default, PartialEq, serde::Deserialize, serde::Serialize)]
+#[serde(default)]
+pub struct Record {
+    flag: bool,
+    count: i64,
+    ratio: Bits,
+    name: Option<String>,
+    pair: (u8, u8),
+    table: BTreeMap<String, Vec<Record>>,
+}
+
+/// A float that equals itself even if it is NaN.
+#[derive(Debug, Default, serde::Deserialize, serde::Serialize)]
+#[serde(transparent)]
+struct Bits(f64);
+
+impl PartialEq for Bits {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.to_bits() == other.0.to_bits()
+    }
+}
+
 /// Deserializes from the bytes and from a document, which must agree. What was read must survive being serialized.
 pub fn serde(input: &[u8]) -> bool {
     macro_rules! both_paths {
@@ -136,6 +160,10 @@ pub fn serde(input: &[u8]) -> bool {
             if document.trailing().is_empty() {
                 let from_document = $format::from_value::<serde_json::Value>(document.root());
                 assert_eq!(from_bytes.as_ref().ok(), from_document.as_ref().ok());
+                let records = $format::from_slice_with::<Vec<Record>>($bytes, &$options).ok();
+                if from_bytes.is_ok() {
+                    assert_eq!(records, $format::from_value(document.root()).ok());
+                }
             }
             let Ok(value) = from_bytes else { return false };
             let written = $format::to_vec(&value).expect("JSON's values can be written");

@@ -2,7 +2,7 @@
 
 use crate::input::Input;
 use crate::invariants::seeds;
-use crate::jobs::INSPECTIONS;
+use crate::jobs::{INSPECTIONS, Record};
 use marshalry::Format;
 use marshalry::python::{Document, Header, Pyc, Release};
 use std::path::{Path, PathBuf};
@@ -69,8 +69,17 @@ pub fn ocaml() -> Seeds {
     all.map(|bytes| input(Format::Ocaml, &bytes).joined()).collect()
 }
 
+/// With the vectors go two records, of which the second refers to the names of the first.
 pub fn python_and_ruby() -> Seeds {
-    [bare_python(), ruby()].concat()
+    let records = [Record::default(), Record::default()];
+    let of_python = b"[\x02\0\0\0{\xda\x04flagT\xda\x05counti\x01\0\0\00{r\0\0\0\0F0";
+    let written = [
+        (Format::Python, of_python.to_vec()),
+        (Format::Python, marshalry::python::to_vec(&records).expect("records can be written")),
+        (Format::Ruby, marshalry::ruby::to_vec(&records).expect("records can be written")),
+    ];
+    let written = written.iter().map(|(format, bytes)| input(*format, bytes).joined()).collect();
+    [bare_python(), ruby(), written].concat()
 }
 
 pub fn all() -> Seeds {
