@@ -72,7 +72,7 @@ pub fn ocaml() -> Seeds {
 /// With the vectors go two records, of which the second refers to the names of the first.
 pub fn python_and_ruby() -> Seeds {
     let records = [Record::default(), Record::default()];
-    let of_python = b"[\x02\0\0\0{\xda\x04flagT\xda\x05counti\x01\0\0\00{r\0\0\0\0F0";
+    let of_python = b"[\x02\0\0\0{\xda\x04flagT\xda\x05counti\x01\0\0\x000{r\0\0\0\0F0";
     let written = [
         (Format::Python, of_python.to_vec()),
         (Format::Python, marshalry::python::to_vec(&records).expect("records can be written")),
