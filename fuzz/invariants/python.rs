@@ -73,6 +73,7 @@ pub fn values(input: &[u8]) -> bool {
 pub fn check_normalize(pyc: &Pyc<'_>) {
     let normalize = |pyc: &Pyc<'_>| pyc.normalize(&NormalizeOptions::new());
     if let Err(error) = pyc.validate() {
+        file::assert_inert(&error.to_string());
         assert!(matches!(error.kind(), ErrorKind::Invalid | ErrorKind::UnknownTag), "{error}");
         return assert!(normalize(pyc).is_err(), "{error}");
     }

@@ -103,9 +103,12 @@ impl<'a> Item<'a> {
     pub(crate) fn refuse_dense<'p>(&self, parts: impl FnOnce() -> Parts<'p>) -> Result<()> {
         /// Each value of a row has a document of its own, which costs about as much as this many steps.
         const STEPS_PER_PART: u64 = 4;
+        if self.budget.is_untouched() {
+            return Ok(());
+        }
         let length = self.bytes().len() + sight::ocaml_unpacked_total(self.bytes()).min(i32::MAX as u64) as usize;
         let mut left = self.budget.steps_for(length);
-        if self.budget.is_untouched() || left >= STEPS_PER_PART * length as u64 {
+        if left >= STEPS_PER_PART * length as u64 {
             return Ok(());
         }
         for part in parts().map_while(Result::ok) {

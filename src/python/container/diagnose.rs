@@ -179,19 +179,22 @@ pub(crate) fn pyc(error: Error, bytes: &[u8], options: &ReadOptions) -> Error {
     }
     let usual_lengths = HeaderForm::ALL.map(HeaderForm::length);
     let odd_lengths = (1..=LONGEST_HEADER).filter(|length| !usual_lengths.contains(length));
-    let fitting_body = |length| Some((length, releases_of_code(bytes, length, options)?));
+    let fitting_body = |length| {
+        let fitting = releases_at(bytes, length, options);
+        Some((length, Release::those(|release| fitting.contains(&release))?, fitting))
+    };
     let body = usual_lengths.into_iter().chain(odd_lengths).find_map(fitting_body);
     match (header::overridden(own, options.release), body) {
         (None, _) if error.kind() != ErrorKind::UnknownMagic => error,
-        (None, body) => advise_on_unknown_magic(error, bytes, body.map(|(_, releases)| releases)),
-        (Some(release), Some((length, (releases, newest)))) => {
+        (None, body) => advise_on_unknown_magic(error, bytes, body.map(|(_, releases, _)| releases)),
+        (Some(release), Some((length, (releases, newest), fitting))) => {
             let title = release.title();
             let mismatch = match release.spec().header.length() {
                 expected if expected == length => format!("The file is read as {title}"),
                 expected => format!("The header has {length} bytes where {title} has {expected}"),
             };
             let hint = format!("{mismatch}, and the body fits {releases}. Extractors often write a wrong header");
-            let advised = if releases_at(bytes, length, options).contains(&release) { release } else { newest };
+            let advised = if fitting.contains(&release) { release } else { newest };
             // Naming a release gets past a header of another release's form, but not past any other damage.
             let can_be_read = Header::parse_as(bytes, Some(advised)).is_ok_and(|header| header.length() == length);
             let advise = if can_be_read && options.release != Some(advised) { advise_release } else { advise_fix };

@@ -5,7 +5,7 @@ use crate::python::model::{Code, Document, Value};
 use crate::python::primitive::nodes::Scalar;
 use crate::python::primitive::{notation, number, text};
 use crate::python::spec::{Field, Kind, Shape, Tag, spec_of};
-use crate::wire::text::is_printable;
+use crate::wire::text::{is_printable, is_printable_ascii};
 use alloc::{format, string::String, vec::Vec};
 use core::fmt::Write;
 
@@ -64,7 +64,7 @@ pub(super) fn name(value: Value<'_>, terminal: bool, out: &mut String, end: usiz
     };
     let head = &bytes[..bytes.len().min(end.saturating_sub(out.len()))];
     for chunk in head.utf8_chunks() {
-        if !terminal || chunk.valid().bytes().all(is_plain) {
+        if !terminal || is_printable_ascii(chunk.valid().as_bytes()) {
             out.push_str(chunk.valid());
         } else {
             chunk
@@ -77,10 +77,6 @@ pub(super) fn name(value: Value<'_>, terminal: bool, out: &mut String, end: usiz
     if head.len() < bytes.len() {
         out.push(CUT);
     }
-}
-
-fn is_plain(byte: u8) -> bool {
-    byte == b' ' || byte.is_ascii_graphic()
 }
 
 /// Writes a value, and cuts it once `out` is `end` bytes long. That also ends a value that holds itself.
